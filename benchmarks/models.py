@@ -13,11 +13,11 @@ import numpy as np
 
 import smgadb
 from benchmarks.printing import show
-from smgadb.files.fsp import read_fsp
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.simulate.dip import far_field_spectra
 from smgadb.physics.slip import potency_m_km2
 from smgadb.physics.units import M2_PER_KM2, M_PER_KM
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 
 # An SMGA model's own moment is that of its patches, where the study gives them moments.
 _MODELS = """
@@ -64,7 +64,7 @@ def moment_ratios(model: Any, folder: Path, db: Path | None) -> dict[str, float]
     """Over the catalog's moment: the result's, the written slip's, and the summed subfaults'."""
     path = two_line_file(model, folder)
     result = smgadb.simulate(path, out=folder / "out", db=db, workers=1)
-    member = planned(path, None, db).members[result.data["typical_realisation"] - 1]
+    member = plan_simulation(path, None, db).members[result.data["typical_realisation"] - 1]
     jitters = member.jitters(member.stochastic, 1.0, seed=1)
     spectra = far_field_spectra(member.stochastic, jitters, np.array([_LONG_PERIOD_HZ]), 100)
     written = result.folder / "source.fsp"
@@ -74,7 +74,9 @@ def moment_ratios(model: Any, folder: Path, db: Path | None) -> dict[str, float]
     rigidity_pa = 1000 * density_g_cm3 * (vs_km_s * M_PER_KM) ** 2
     moments_nm = {
         "result": result.data["source"]["moment_nm"],
-        "written_slip": rigidity_pa * potency_m_km2(read_fsp(written).segments) * M2_PER_KM2,
+        "written_slip": rigidity_pa
+        * potency_m_km2(read_slip_model(written, quiet=True).segments)
+        * M2_PER_KM2,
         "summed_subfaults": float(np.abs(spectra.sum(axis=0)).mean()),
     }
     return {key: moment_nm / model.moment_nm for key, moment_nm in moments_nm.items()}

@@ -17,7 +17,7 @@ from scipy import fft
 
 from smgadb.physics.simulate.motion import FFT_ROWS, Motion
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 
 RELEASE = "7f1a4c6"
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -144,7 +144,7 @@ def _parts_s(name: str, source: Path) -> Iterator[Iterator[float]]:
 def _measures_alone(name: str) -> dict[str, Any]:
     """The measures alone: beside their exact path, beside pyRotd, and beside the transforms."""
     with scenario_folder(name, _SITES // 2, 1) as folder:
-        plan = planned(folder / "scenario.toml", None, folder / "workspace")
+        plan = plan_simulation(folder / "scenario.toml", None, folder / "workspace")
     simulator, measuring = Simulator(plan.settings, plan.members[0]), plan.settings.measuring
     motions = [simulator.motion(site) for site in plan.sites]
     errors = [np.abs(measuring.of(each) / measuring.exactly(each) - 1).max() for each in motions]

@@ -23,7 +23,7 @@ from smgadb.physics.simulate.measuring import horizontal
 from smgadb.physics.site_terms import station_terms, usual_sigmas_ln
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.simulate.observed import residuals
-from smgadb.workflows.simulate.run import planned, simulated
+from smgadb.workflows.simulate.run import plan_simulation, run_simulation
 
 # From the Southern California Seismic Network. Two aftershocks have only a local magnitude.
 RIDGECREST_EVENTS = pd.DataFrame(
@@ -74,9 +74,9 @@ def ridgecrest(data: Path) -> dict[str, Any]:
 
 
 def _misses(keys: dict[str, Any], records: Path, folder: Path) -> pd.DataFrame:
-    plan = planned(keys, records, folder)
+    plan = plan_simulation(keys, records, folder)
     with tempfile.TemporaryDirectory() as out:
-        simulation = simulated(plan, OutputFolder(out, "simulate"), Execution(1))
+        simulation = run_simulation(plan, OutputFolder(out, "simulate"), Execution(1))
     return pd.DataFrame(horizontal(residuals(simulation)), columns=plan.settings.measuring.columns)
 
 

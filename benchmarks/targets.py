@@ -22,7 +22,7 @@ from smgadb.physics.source import SourceModel
 from smgadb.physics.units import STANDARD_GRAVITY_M_S2, Array
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.simulate.ensemble import measured_blocks
-from smgadb.workflows.simulate.run import SimulationPlan, planned
+from smgadb.workflows.simulate.run import SimulationPlan, plan_simulation
 
 DATA = Path(os.environ.get("SMGADB_TEST_DATA", "../shared"))
 CELL = ["distance_km", "vs30_m_s"]
@@ -125,7 +125,7 @@ def period_of(measure: str) -> float:
 def plan_of(keys: Mapping[str, Any]) -> SimulationPlan:
     """A model's id is looked up in the published catalog alone."""
     with tempfile.TemporaryDirectory() as workspace:
-        return planned(keys, None, workspace)
+        return plan_simulation(keys, None, workspace)
 
 
 def ensemble_of(plan: SimulationPlan) -> Array:

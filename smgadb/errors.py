@@ -2,7 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -74,6 +74,16 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def shortlist(names: Sequence[str], most: int = 10) -> str:
+    """The first few of some names, for a message.
+
+    >>> shortlist(["A", "B"]), shortlist(["A", "B", "C", "D"], 2)
+    ('A, B', 'A, B and 2 more')
+    """
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def suggestion(word: str, known: Iterable[str], most_listed: int = 20) -> str:
     """A remedy for a word that is not among the known ones.
 
@@ -85,5 +95,4 @@ def suggestion(word: str, known: Iterable[str], most_listed: int = 20) -> str:
     close = close or [choice for choice in choices if choice.startswith(word)]
     if close:
         return f"Did you mean {close[0]!r}?"
-    more = ", ..." if len(choices) > most_listed else ""
-    return f"Choose from: {', '.join(choices[:most_listed])}{more}"
+    return f"Choose from: {shortlist(choices, most_listed)}"

@@ -1,3 +1,3 @@
 """The program version, which every run records."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.planted import time_domain
+from benchmarks.planted.stated import build_stated_source
 from smgadb.files.declarative.estimate import EstimateFile
 from smgadb.files.records.synthetic import knet_text
 from smgadb.physics.geometry import LocalFrame
@@ -66,7 +67,7 @@ SET_UPS = {
 
 def published_patches(name: str, db: Path) -> tuple[Patch, ...]:
     with Workspace(db).reading() as connection:
-        source = catalog_model(connection, SET_UPS[name].model_id).source_model()
+        source = build_stated_source(catalog_model(connection, SET_UPS[name].model_id))
     return source.patches[SET_UPS[name].patches]
 
 

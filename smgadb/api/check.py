@@ -7,7 +7,7 @@ from smgadb.errors import warn
 from smgadb.files.declarative.base import Declared
 from smgadb.files.serialize import plain
 from smgadb.workflows.kinds import KINDS, recognise
-from smgadb.workflows.runs import naming
+from smgadb.workflows.runs import file_context
 
 
 def check(
@@ -44,7 +44,7 @@ def check(
     ----------
     docs/file-keys.md lists the keys of each kind of file.
     """
-    with naming(file):
+    with file_context(file):
         kind = recognise(file)
         found = plain({"kind": kind} | KINDS[kind].check(file, records, db))
     for caveat in found.get("warnings", []):

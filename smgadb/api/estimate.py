@@ -13,7 +13,7 @@ from smgadb.workflows.estimate.headline import headline
 from smgadb.workflows.estimate.results import result_data, study_of_estimate
 from smgadb.workflows.estimate.run import load_estimate_file, run_estimate
 from smgadb.workflows.estimate.slip import slip_beneath
-from smgadb.workflows.runs import Run, naming
+from smgadb.workflows.runs import Run, file_context
 
 
 def estimate(
@@ -66,7 +66,7 @@ def estimate(
     Suzuki & Iwata (2007), eq. 4-11; Asano & Iwata (2012); see docs/bibliography.md.
     """
     declared = load_estimate_file(file, records)
-    with naming(file):
+    with file_context(file):
         slip = slip_beneath(declared)
         candidates = Candidates.read(declared)
         run = Run.of(declared.kind, declared, candidates.files)

@@ -8,8 +8,9 @@ from smgadb.answers.library import ListedScenario, ScenarioDetails, ScenarioVers
 from smgadb.errors import InputError
 from smgadb.lists import as_list
 from smgadb.storage.library.query import ScenarioFilters, listed
-from smgadb.storage.library.read import Row, versions_named
+from smgadb.storage.library.read import versions_named
 from smgadb.storage.library.write import delete_versions
+from smgadb.storage.selecting import Row
 from smgadb.storage.space import free_space
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.library.stored import stored_scenario

@@ -8,7 +8,7 @@ from smgadb.files.declarative.base import Declared
 from smgadb.files.declarative.locate import LocateFile
 from smgadb.reports.locate import locate_page
 from smgadb.workflows.locate import locate_start
-from smgadb.workflows.runs import Run, load_run_file, naming
+from smgadb.workflows.runs import Run, file_context, load_run_file
 
 
 def locate(file: Declared, *, out: Path | str, db: Path | str | None = None) -> RunResult:
@@ -39,7 +39,7 @@ def locate(file: Declared, *, out: Path | str, db: Path | str | None = None) -> 
     Suzuki & Iwata (2007) and Asano & Iwata (2012); see docs/bibliography.md.
     """
     declared = load_run_file(file, LocateFile)
-    with naming(file):
+    with file_context(file):
         found = locate_start(declared)
     run = Run.of("locate", declared, ())
     steps = RunSteps(run, out, db)

@@ -10,7 +10,7 @@ import pandas as pd
 from smgadb.errors import InputError
 from smgadb.files.dates import parse_date, parse_time
 from smgadb.files.encodings import reading_as
-from smgadb.files.record import Record
+from smgadb.files.records.record import Record
 from smgadb.files.records.supplied import Facts
 from smgadb.progress import Progress, silent
 from smgadb.storage import records as stored
@@ -74,7 +74,9 @@ def records_info(
     ----------
     docs/records.md, in the manual.
     """
-    records = users_records(_listed(paths), _listed(responses), facts, skip_bad, progress)
+    records = users_records(
+        _expand_patterns(paths), _expand_patterns(responses), facts, skip_bad, progress
+    )
     return pd.DataFrame(describe(records))
 
 
@@ -120,9 +122,11 @@ def read_records(
     """
     from obspy import Stream
 
-    paths, ids = _listed(paths), [ids] if isinstance(ids, str) else list(ids)
+    paths, ids = _expand_patterns(paths), [ids] if isinstance(ids, str) else list(ids)
     records = (
-        list(users_records(paths, _listed(responses), facts, skip_bad, silent)) if paths else []
+        list(users_records(paths, _expand_patterns(responses), facts, skip_bad, silent))
+        if paths
+        else []
     )
     records += stored.load(Workspace(db), ids) if ids else []
     return Stream([_trace(record) for record in records])
@@ -162,7 +166,9 @@ def add_records(
     ----------
     docs/records.md, in the manual.
     """
-    records = users_records(_listed(paths), _listed(responses), facts, skip_bad, progress)
+    records = users_records(
+        _expand_patterns(paths), _expand_patterns(responses), facts, skip_bad, progress
+    )
     return _frame(stored.add(Workspace(db), records, replace), "status")
 
 
@@ -285,7 +291,7 @@ def _joined(codes: Codes) -> str:
     return ",".join(code.strip() or "--" for code in listed)
 
 
-def _listed(paths: Paths) -> list[Path]:
+def _expand_patterns(paths: Paths) -> list[Path]:
     """A pattern that no shell has expanded, as on Windows or in Python, stands for its files."""
     listed = []
     for given in [paths] if isinstance(paths, str | Path) else paths:

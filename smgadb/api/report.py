@@ -9,10 +9,10 @@ from smgadb.files.declarative.base import Declared
 from smgadb.files.output import OutputFolder
 from smgadb.files.serialize import to_json
 from smgadb.progress import Progress, silent
-from smgadb.reports.site.build import write_site
+from smgadb.reports.website.build import write_site
 from smgadb.version import __version__
 from smgadb.workflows.scaling.summary import fit_record
-from smgadb.workflows.site.content import gather
+from smgadb.workflows.website.content import gather
 
 
 def report(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from smgadb.api.arguments import naming_wrong_arguments
 from smgadb.errors import InputError, suggestion, warn
 from smgadb.lists import as_list
-from smgadb.storage.library.read import fetched
+from smgadb.storage.runs import find_run
 from smgadb.storage.workspace import Workspace
 from smgadb.version import __version__
 from smgadb.workflows.library.stored import StoredScenario, by_interest, stored_scenario
@@ -192,7 +192,7 @@ class RunResult:
         return self._stored().table(key, site)
 
     def _plan(self) -> "SimulationPlan":
-        from smgadb.workflows.simulate.run import planned
+        from smgadb.workflows.simulate.run import plan_simulation
 
         if (release := self.data["run"]["program_version"]) != __version__:
             warn(f"Release {release} made this run; {__version__} simulates these waveforms.")
@@ -201,7 +201,7 @@ class RunResult:
         except InputError:
             if not self._is_in_folder:
                 raise
-            plan = planned(self.folder / "resolved.toml", None, self.db)
+            plan = plan_simulation(self.folder / "resolved.toml", None, self.db)
             if release == __version__ and plan.run().id != self.data["run"]["id"]:
                 warn("An input has changed since the run, so these waveforms may not be its own.")
             return plan
@@ -240,16 +240,15 @@ def open_result(source: Path | str, *, db: Path | str | None = None) -> RunResul
             "holds no run's result.json", file=folder, remedy="Give a run's --out folder"
         )
     with workspace.reading() as connection:
-        query = "FROM runs ANTI JOIN scenarios USING (run_id) WHERE run_id = ?"
-        logged = fetched(connection, query, [source])
-    if not logged:
+        logged = find_run(connection, source)
+    if logged is None or logged["is_scenario"]:
         stored = stored_scenario(source, db)
         folder, data = Path(stored.row["output_folder"]), stored.result()
         written = _result_in(folder)
         if not stored.files and written and written["run"]["id"] == stored.run_id:
             data |= written  # release 0.1 kept its result only there
         return RunResult(data["summary"] or data["title"], data, folder, workspace.path)
-    folder = Path(logged[0]["output_folder"])
+    folder = Path(logged["output_folder"])
     if not (data := _result_in(folder)) or data["run"]["id"] != source:
         raise InputError(f"no longer holds the run {source}", file=folder, remedy="Run it again")
     return RunResult(data["summary"], data, folder, workspace.path)

@@ -9,7 +9,7 @@ from smgadb.files.declarative.base import Declared
 from smgadb.files.declarative.short_period_level import ShortPeriodLevelFile
 from smgadb.reports.short_period_level import level_page
 from smgadb.storage.catalog.write import save_study
-from smgadb.workflows.runs import Run, load_run_file, naming
+from smgadb.workflows.runs import Run, file_context, load_run_file
 from smgadb.workflows.scaling.fits import class_fits
 from smgadb.workflows.short_period_level import measure
 
@@ -51,7 +51,7 @@ def short_period_level(
     Sasatani et al. (2006), eq. 3; see docs/bibliography.md.
     """
     declared = load_run_file(file, ShortPeriodLevelFile, records)
-    with naming(file):
+    with file_context(file):
         measured = measure(declared)
     run = Run.of(declared.kind, declared, measured.inputs)
     steps = RunSteps(run, out, db)

@@ -12,9 +12,14 @@ from smgadb.reports.simulate.page import simulation_page
 from smgadb.workflows.library import keeping, repeating
 from smgadb.workflows.library.stored import stored_scenario
 from smgadb.workflows.parallel import Execution
-from smgadb.workflows.runs import naming
+from smgadb.workflows.runs import file_context
 from smgadb.workflows.simulate import exports, results
-from smgadb.workflows.simulate.run import Simulation, SimulationPlan, planned, simulated
+from smgadb.workflows.simulate.run import (
+    Simulation,
+    SimulationPlan,
+    plan_simulation,
+    run_simulation,
+)
 
 
 def simulate(
@@ -70,10 +75,10 @@ def simulate(
     ----------
     Irikura (1986) and Boore (1983); see docs/bibliography.md.
     """
-    plan = planned(file, records, db)
+    plan = plan_simulation(file, records, db)
     steps = RunSteps(plan.run(), out, db, exports.planned_files(plan))
     inputs = keeping.copied_inputs(steps.run)
-    with naming(file):
+    with file_context(file):
         simulation = _simulated(plan, steps, steps.execution(workers, scheduler, progress))
     summary, data = _answer(simulation)
     if plan.scenario.file.output.catalog:
@@ -140,7 +145,7 @@ def _simulated(plan: SimulationPlan, steps: RunSteps, execution: Execution) -> S
     """Run the ensemble and write its files. What is known to be doubtful is said before it."""
     for caveat in plan.caveats:
         warn(caveat)
-    simulation = simulated(plan, steps.folder, execution)
+    simulation = run_simulation(plan, steps.folder, execution)
     exports.write_files(simulation, steps.run, steps.folder, execution.progress)
     return simulation
 

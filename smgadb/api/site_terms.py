@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from smgadb.answers.site_terms import LearntSiteTerms
 from smgadb.errors import InputError
 from smgadb.files.declarative.base import Declared
-from smgadb.files.frames import is_frame
-from smgadb.files.site_terms import site_terms_path, write_site_terms
+from smgadb.files.tables.frames import is_frame
+from smgadb.files.tables.site_terms import site_terms_path, write_site_terms
 from smgadb.progress import Progress, silent
 from smgadb.workflows.site_terms.learning import gathered_evidence, learnt_terms
 from smgadb.workflows.site_terms.past import events_of_files, events_of_table

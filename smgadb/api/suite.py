@@ -9,9 +9,9 @@ from smgadb.errors import InputError, warn
 from smgadb.files.declarative.arguments import checked
 from smgadb.files.declarative.suite import NamedTarget, SuiteOptions, parsed_target
 from smgadb.files.encodings import reading_as
-from smgadb.files.frames import TableSource, is_frame
 from smgadb.files.output import OutputFolder
 from smgadb.files.serialize import to_json
+from smgadb.files.tables.frames import TableSource, is_frame
 from smgadb.progress import Progress, silent
 from smgadb.reports.suite import save_spectra, suite_page
 from smgadb.workflows.library.stored import stored_scenario

@@ -9,7 +9,7 @@ from smgadb.files.declarative.base import Declared
 from smgadb.progress import Progress, silent
 from smgadb.reports.teleseismic.page import teleseismic_page
 from smgadb.storage.catalog.write import save_study
-from smgadb.workflows.runs import Run, naming
+from smgadb.workflows.runs import Run, file_context
 from smgadb.workflows.teleseismic.analysis import analyse
 from smgadb.workflows.teleseismic.inputs import read_inputs
 from smgadb.workflows.teleseismic.results import fitted_record, published_record, study_of, summary
@@ -62,7 +62,7 @@ def teleseismic(
     if inputs.file.published is not None:
         record = published_record(inputs, inputs.file.published)
     else:
-        with naming(file):
+        with file_context(file):
             analysis = analyse(inputs, progress)
         inputs, record = analysis.inputs, fitted_record(analysis)
 

@@ -7,7 +7,7 @@ import duckdb
 from smgadb.errors import WorkspaceError
 from smgadb.files.atomic import replacing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # Pinned, so that every DuckDB release that smgadb supports can open the file.
 STORAGE_VERSION = "v1.2.0"
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from smgadb.errors import InputError, warn
-from smgadb.files.record import Record
+from smgadb.files.records.record import Record
 from smgadb.lists import as_list
 from smgadb.storage import samples
 from smgadb.storage.content import SAMPLES

@@ -13,7 +13,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from smgadb.errors import WorkspaceError
-from smgadb.files.record import Record
+from smgadb.files.records.record import Record
 from smgadb.physics.units import Array
 from smgadb.storage.content import SAMPLES
 from smgadb.storage.workspace import Workspace

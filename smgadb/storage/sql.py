@@ -105,3 +105,10 @@ def _distinct(names: list[str]) -> list[str]:
         choices = (name if n == 1 else f"{name}_{n}" for n in range(1, len(names) + 2))
         distinct.append(next(choice for choice in choices if choice not in distinct))
     return distinct
+
+
+def list_columns(connection: Connection) -> dict[str, list[str]]:
+    """The columns of each table and view that a query can name."""
+    query = """SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
+        WHERE NOT internal GROUP BY table_name ORDER BY table_name"""
+    return dict(connection.execute(query).fetchall())

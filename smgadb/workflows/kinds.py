@@ -37,7 +37,7 @@ KINDS = {
     "teleseismic": Kind("teleseismic", "TeleseismicFile", "teleseismic.inputs"),
     "short-period-level": Kind("short_period_level", "ShortPeriodLevelFile", "short_period_level"),
     "preset": Kind("preset", "PresetFile", "simulate.presets"),
-    "report": Kind("report", "ReportFile", "site.content"),
+    "report": Kind("report", "ReportFile", "website.content"),
     "study": Kind("study", "Study", None),
 }
 

@@ -13,8 +13,8 @@ from smgadb.files.declarative.base import Declared
 from smgadb.files.declarative.common import Point
 from smgadb.files.declarative.locate import LocateFile
 from smgadb.files.declarative.parameters import Range, steps
-from smgadb.files.interface import read_interface
-from smgadb.files.tables import read_table
+from smgadb.files.tables.interface import read_interface
+from smgadb.files.tables.reading import read_table
 from smgadb.physics import location
 from smgadb.physics.geometry import LocalFrame, Position, fault_axes, wrapped_deg
 from smgadb.physics.units import VP_OVER_VS, Array

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,6 +20,7 @@ from smgadb.files.encodings import reading_as
 from smgadb.files.held import held_name
 from smgadb.files.output import OutputFolder
 from smgadb.files.serialize import plain, to_json
+from smgadb.storage.runs import log_run
 from smgadb.storage.workspace import Connection
 from smgadb.version import __version__
 
@@ -83,18 +83,14 @@ class Run:
         return content
 
     def store(self, connection: Connection, folder: OutputFolder) -> None:
-        connection.execute(
-            "INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            [
-                self.id,
-                self.kind,
-                datetime.now(UTC).replace(tzinfo=None),
-                __version__,
-                self.seed,
-                self.resolved_file,
-                json.dumps(self.input_hashes),
-                str(folder.path.resolve()),
-            ],
+        log_run(
+            connection,
+            self.id,
+            self.kind,
+            self.seed,
+            self.resolved_file,
+            self.input_hashes,
+            folder.path,
         )
 
 
@@ -137,7 +133,7 @@ def load_run_file(
 
 
 @contextmanager
-def naming(file: Declared) -> Iterator[None]:
+def file_context(file: Declared) -> Iterator[None]:
     """Work on a file: its tables are read in its `encoding`, and its mistakes get its name."""
     with _placing_errors(file):
         encoding = top_keys(file).get("encoding")

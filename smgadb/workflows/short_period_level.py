@@ -14,7 +14,7 @@ from smgadb.files.declarative.short_period_level import ShortPeriodLevelFile
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import ShortPeriodLevel
 from smgadb.files.laws import published_law
-from smgadb.files.site_terms import read_site_terms
+from smgadb.files.tables.site_terms import read_site_terms
 from smgadb.physics.regression import FEWEST_POINTS, fit_line
 from smgadb.physics.signal import fourier_amplitude
 from smgadb.physics.source_spectrum import Rock, source_spectrum_nm_s2

@@ -4,7 +4,7 @@ from urllib.parse import quote
 import pytest
 
 import smgadb
-from smgadb.workflows.site.content import check_file
+from smgadb.workflows.website.content import check_file
 
 FILE = """
 title = "Five and more"

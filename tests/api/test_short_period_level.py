@@ -5,7 +5,7 @@ from pytest import approx
 
 import smgadb
 from smgadb.errors import InputError
-from smgadb.files.site_terms import read_site_terms
+from smgadb.files.tables.site_terms import read_site_terms
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 

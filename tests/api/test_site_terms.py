@@ -14,10 +14,10 @@ import smgadb
 from benchmarks.site_terms import RIDGECREST, RIDGECREST_EVENTS
 from smgadb.errors import InputError
 from smgadb.files.records.synthetic import knet_text
-from smgadb.files.site_terms import site_terms_path
+from smgadb.files.tables.site_terms import site_terms_path
 from smgadb.physics.signal import fourier_amplitude
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 from smgadb.workflows.site_terms.learning import Evidence, left_out_rows
 from smgadb.workflows.site_terms.residuals import FREQUENCIES_HZ
 
@@ -54,7 +54,7 @@ def records(tmp_path_factory):
     # Each earthquake takes another of five realisations, and so ruptures another way.
     keys = {"ground": {"site_terms": table}, "seed": 100, "realisations": len(EVENTS)}
     for number, event in enumerate(EVENTS.to_dict("records")):
-        plan, strength = planned(past(event, **keys), None, None), STRENGTHS[number]
+        plan, strength = plan_simulation(past(event, **keys), None, None), STRENGTHS[number]
         for site in plan.sites:
             motion = Simulator(plan.settings, plan.members[number]).motion(site)
             start = event["time"] + timedelta(seconds=round(motion.s_travel_s + motion.start_s))
@@ -76,7 +76,7 @@ def amplifications(learnt):
 
 
 def fourier_m_s(site, **keys):
-    plan = planned(SCENARIO | keys, None, None)
+    plan = plan_simulation(SCENARIO | keys, None, None)
     motion = Simulator(plan.settings, plan.members[0]).motion(plan.sites[site])
     return fourier_amplitude(motion.acceleration_m_s2[0], 0.01, np.array([0.5, 2.0, 10.0]))
 
@@ -114,7 +114,7 @@ def test_a_simulation_takes_the_table_and_keeps_what_vs30_already_explained(lear
     assert amplifications(learnt).S1[1.0] > 1.8
     assert np.prod(soft) ** (1 / 3) == pytest.approx(1, abs=0.25)
     with pytest.raises(InputError, match=r"over ground of 600 m/s, not 400.*vs_km_s = 0\.6"):
-        planned(SCENARIO | {"ground": ground | {"vs_km_s": 0.4}}, None, None)
+        plan_simulation(SCENARIO | {"ground": ground | {"vs_km_s": 0.4}}, None, None)
 
 
 def test_the_command_names_an_earthquake_with_no_record(cli, records, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from obspy.core import event as quakeml
 
 from smgadb.errors import InputError, SmgadbWarning
-from smgadb.files.events import read_event, read_events
+from smgadb.files.events.reading import read_event, read_events
 from smgadb.physics.mechanism import kagan_angle_deg
 
 ORIGIN = datetime(2020, 1, 2, 3, 4, 5, 600000, tzinfo=UTC)

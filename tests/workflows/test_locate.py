@@ -9,7 +9,7 @@ from obspy.geodetics import gps2dist_azimuth
 
 import smgadb
 from benchmarks.planted.time_domain import first_arrival
-from smgadb.files.interface import read_interface
+from smgadb.files.tables.interface import read_interface
 from smgadb.workflows.estimate.run import load_estimate_file
 
 LAYERS = [(0, 3.2), (6, 3.42), (15, 3.82), (28, 4.46)]

@@ -6,7 +6,7 @@ import pytest
 
 from smgadb.errors import InputError
 from smgadb.files.declarative.common import Event
-from smgadb.files.record import Record
+from smgadb.files.records.record import Record
 from smgadb.physics.rays import VelocityModel
 from smgadb.workflows.observations import folder
 from smgadb.workflows.observations.folder import RecordFolder, common_sensor

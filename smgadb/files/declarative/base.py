@@ -18,8 +18,8 @@ from pydantic import (
 from smgadb.errors import InputError, suggestion
 from smgadb.files.declarative.lines import folded_key, line_of
 from smgadb.files.egfm import is_egfm_deck
-from smgadb.files.frames import frame_to_csv, is_frame
 from smgadb.files.held import hold
+from smgadb.files.tables.frames import frame_to_csv, is_frame
 from smgadb.files.text import read_text
 
 Declared = Path | str | Mapping[str, Any]

@@ -31,7 +31,7 @@ from smgadb.files.declarative.parameters import (
     form_of,
     within,
 )
-from smgadb.files.record import Sensor
+from smgadb.files.records.record import Sensor
 from smgadb.physics.summation import DEFAULT_N_PRIME
 from smgadb.physics.units import moment_magnitude
 

@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from smgadb.files.declarative.base import Section
 from smgadb.files.declarative.common import Latitude, Longitude, Time
 from smgadb.files.encodings import Encoding
-from smgadb.files.record import Sensor
 from smgadb.files.records.raw import COUNTS, unit_named
+from smgadb.files.records.record import Sensor
 
 
 def _unit(name: str) -> str:
@@ -19,7 +19,7 @@ def _unit(name: str) -> str:
     return name
 
 
-def _listed(names: Any) -> Any:
+def _split_names(names: Any) -> Any:
     return names.replace(",", " ").split() if isinstance(names, str) else names
 
 
@@ -33,7 +33,7 @@ class RecordFacts(Section):
     latitude: Latitude | None = Field(None, description="Station, degrees north.")
     longitude: Longitude | None = Field(None, description="Station, degrees east.")
     elevation_m: float | None = Field(None, description="Height of the station.")
-    components: Annotated[list[str], BeforeValidator(_listed)] | None = Field(
+    components: Annotated[list[str], BeforeValidator(_split_names)] | None = Field(
         None, description="Names of the columns of samples, such as `NS`, `EW` and `UD`."
     )
     azimuth_deg: float | None = Field(

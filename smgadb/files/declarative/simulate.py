@@ -30,7 +30,7 @@ from smgadb.files.declarative.simulate_source import (
     ScenarioMedium,
     SmallEvent,
 )
-from smgadb.files.record import Sensor
+from smgadb.files.records.record import Sensor
 from smgadb.physics.geometry import Position
 from smgadb.physics.summation import DEFAULT_N_PRIME
 

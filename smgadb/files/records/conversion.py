@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from smgadb.errors import InputError, warn
-from smgadb.files.record import Record, seed_prefix
 from smgadb.files.records.channel import Channel
 from smgadb.files.records.instrument import Response, motion_sensor, to_acceleration
 from smgadb.files.records.numbers import damaged
 from smgadb.files.records.orientation import oriented
 from smgadb.files.records.raw import COUNTS, RawTrace, unit_named
+from smgadb.files.records.record import Record, seed_prefix
 from smgadb.physics.units import STANDARD_GRAVITY_M_S2, Array
 
 _PLACE = ("latitude", "longitude", "elevation_m", "depth_m")

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from smgadb.errors import InputError
-from smgadb.files.numerals import is_blank
 from smgadb.files.records.numbers import NUMBER, damaged, to_float
+from smgadb.files.tables.numerals import is_blank
 
 TO_THE_MINUTE = "gives its start only to the minute"
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from smgadb.errors import InputError, warn
-from smgadb.files.record import seed_prefix
 from smgadb.files.records.raw import RawTrace, named_component, short_name
+from smgadb.files.records.record import seed_prefix
 
 _ALIGNED_DEG = 0.5
 _MOST_TILT_DEG = 5.0

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
-from smgadb.files.record import Sensor, seed_prefix
+from smgadb.files.records.record import Sensor, seed_prefix
 from smgadb.physics.units import STANDARD_GRAVITY_M_S2, Array
 
 COUNTS = "counts"

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from smgadb.errors import InputError, warn
 from smgadb.files.encodings import reading_as
-from smgadb.files.record import Record
 from smgadb.files.records.conversion import (
     check_samples,
     described,
@@ -35,6 +34,7 @@ from smgadb.files.records.instrument import Response
 from smgadb.files.records.joining import joined
 from smgadb.files.records.orientation import reconcile
 from smgadb.files.records.raw import COUNTS, RawTrace
+from smgadb.files.records.record import Record
 from smgadb.files.records.responses import Responses
 from smgadb.files.records.sources import RecordFile, files_under, sources_in
 from smgadb.files.records.supplied import SIDECAR, Facts, Supplied

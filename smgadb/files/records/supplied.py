@@ -9,8 +9,8 @@ from typing import Any, TypedDict, cast
 
 from smgadb.errors import InputError, warn
 from smgadb.files.encodings import reading_as
-from smgadb.files.record import Sensor
 from smgadb.files.records.raw import COUNTS, RawTrace, named_component, short_name, unit_named
+from smgadb.files.records.record import Sensor
 from smgadb.files.records.sources import RecordFile
 from smgadb.physics.geometry import wrapped_deg
 

@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from smgadb.files.declarative.study_parts import StudyEvent
-from smgadb.files.event_solutions import without_declaration
+from smgadb.files.events.solutions import without_declaration
 from smgadb.physics.units import M_PER_KM
 
 _NAMESPACE = "urn:smgadb"

@@ -9,19 +9,19 @@ from typing import Any
 
 from smgadb.errors import InputError, warn
 from smgadb.files.declarative.study import Study
-from smgadb.files.event_tables import (
+from smgadb.files.events.columns import (
     EVENT_ALIASES,
     settle_event_columns,
     settle_places,
     tectonic_class,
 )
-from smgadb.files.frames import NAME, TableSource
-from smgadb.files.headings import stated_unit
-from smgadb.files.quantities import quantity_of
 from smgadb.files.serialize import to_csv
 from smgadb.files.studies.assembly import LEVEL, FlatRow, assemble
 from smgadb.files.studies.columns import columns, flat_table
-from smgadb.files.tables import InputTable, Row, read_table
+from smgadb.files.tables.frames import NAME, TableSource
+from smgadb.files.tables.headings import stated_unit
+from smgadb.files.tables.quantities import quantity_of
+from smgadb.files.tables.reading import InputTable, Row, read_table
 from smgadb.files.text import MOST_TEXT_BYTES, check_size
 
 _BARE_ID = "id"

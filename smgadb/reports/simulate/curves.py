@@ -59,8 +59,8 @@ def spectra_figure(
         title = literal(name[:40])
         if opinion:
             title += _draw_models(axes, opinion, name)
-        if name in simulation.measured:
-            observed = horizontal(simulation.measured[name])[columns]
+        if name in simulation.observed_measures:
+            observed = horizontal(simulation.observed_measures[name])[columns]
             axes.plot(abscissae, observed, color=OBSERVED, marker=marker, label="observed")
         edges = sorted(np.power(band_hz or (1.0, 1.0), -1 if response else 1))
         for span in ((limits[0], edges[0]), (edges[1], limits[1])):

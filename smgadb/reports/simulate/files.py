@@ -42,7 +42,7 @@ def file_links(simulation: Simulation) -> list[FileGroup]:
     }
     if second_opinion(simulation):
         groups["The ground-motion models at each site"] = [GMM_FILE]
-    if simulation.measured:
+    if simulation.observed_measures:
         groups["Each station's observed and predicted spectra"] = [OBSERVED_FILE]
     found = [FileGroup(text, {name: name for name in names}) for text, names in groups.items()]
     if not (prefixes := exports.waveform_prefixes(plan)):

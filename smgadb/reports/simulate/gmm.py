@@ -63,8 +63,8 @@ def _draw_peaks(axes: Axes, simulation: Simulation, distances_km: Array, column:
     style: Any = {"ms": 4.5 if few else 2.2, "mew": 0, "rasterized": not few, "zorder": 3}
     axes.plot(distances_km, median, "o", color=SYNTHETIC, label="simulated", **style)
     names = [site.name for site in simulation.plan.sites]
-    if seen := [index for index, name in enumerate(names) if name in simulation.measured]:
-        peaks = [horizontal(simulation.measured[names[index]])[column] for index in seen]
+    if seen := [index for index, name in enumerate(names) if name in simulation.observed_measures]:
+        peaks = [horizontal(simulation.observed_measures[names[index]])[column] for index in seen]
         axes.plot(distances_km[seen], peaks, "^", color=OBSERVED, ms=5, label="observed", zorder=4)
 
 

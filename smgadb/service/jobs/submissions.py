@@ -18,7 +18,7 @@ from smgadb.lists import as_list
 from smgadb.service.limits import ServiceLimits
 from smgadb.service.mistakes import RequestRefused
 from smgadb.workflows.library.stored import StoredScenario, grid_node
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 
 _USUAL_REALISATIONS = 20
 _USUAL_WAVEFORM_SITES = 200
@@ -74,7 +74,7 @@ def checked_title(text: str, is_json: bool, db: Path, limits: ServiceLimits) -> 
     if file.realisations:  # drawing a few finds an impossible source, and takes a moment
         keys["realisations"] = min(file.realisations, _USUAL_REALISATIONS)
     with collecting_caveats():
-        plan = planned(keys, None, db)
+        plan = plan_simulation(keys, None, db)
     return file.title or file.id or plan.scenario.title
 
 

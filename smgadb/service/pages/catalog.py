@@ -11,7 +11,7 @@ from smgadb.api.catalog import NamedRows, event_rows, model_rows
 from smgadb.errors import InputError, suggestion
 from smgadb.reports.maps import shores_within
 from smgadb.reports.page import Column
-from smgadb.reports.site.event import event_page
+from smgadb.reports.website.event import event_page
 from smgadb.service.mistakes import or_not_found
 from smgadb.service.pages.layout import PageQuery, event_link, form_page, query_of, within
 from smgadb.service.parameters import QueryParameter

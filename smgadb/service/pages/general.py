@@ -8,13 +8,11 @@ from smgadb.reports.page import Column, Table
 from smgadb.service.pages.layout import form_page, page, query_of
 from smgadb.service.routes.catalog import QUERY
 from smgadb.service.state import service_of
+from smgadb.storage.catalog.summaries import count_contents
+from smgadb.storage.sql import list_columns
 from smgadb.storage.workspace import Workspace
 
 _SHOWN_ROWS = 500
-_COUNTS = """SELECT (SELECT count(*) FROM models), (SELECT count(*) FROM events),
-    (SELECT count(DISTINCT scenario_id) FROM scenarios)"""
-_COLUMNS = """SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
-    WHERE NOT internal GROUP BY table_name ORDER BY table_name"""
 _EXAMPLES = {
     "The largest intraslab earthquakes": "SELECT name, date, mw, depth_km\nFROM event_summary\n"
     "WHERE tectonic_class = 'intraslab'\nORDER BY mw DESC LIMIT 10",
@@ -31,8 +29,8 @@ router = APIRouter()
 @router.get("/index.html")
 def front(request: Request) -> Response:
     with Workspace(service_of(request).db).reading() as connection:
-        ((models, events, scenarios),) = connection.execute(_COUNTS).fetchall()
-    return page(request, "index.html", n_models=models, n_events=events, n_scenarios=scenarios)
+        counts = count_contents(connection)
+    return page(request, "index.html", **counts)
 
 
 @router.get("/sql")
@@ -48,7 +46,7 @@ def sql(request: Request) -> Response:
         return {"answer": table, "n_rows": len(rows)}
 
     with Workspace(service.db).reading() as connection:
-        tables = dict(connection.execute(_COLUMNS).fetchall())
+        tables = list_columns(connection)
     context = {"tables": tables, "examples": _EXAMPLES, "limits": service.limits}
     return form_page(request, "sql", results, query=query, **context)
 

@@ -12,7 +12,7 @@ from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import StudyEvent
 from smgadb.physics.geometry import wrapped_deg
 from smgadb.physics.units import KM_PER_DEGREE
-from smgadb.storage.catalog.rows import IDS, id_list
+from smgadb.storage.selecting import IDS, id_list
 
 _LARGE_MW = 6.5
 # Agencies differ by a few seconds, and papers often print only the minute.

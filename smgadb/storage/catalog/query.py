@@ -10,11 +10,15 @@ from duckdb import DuckDBPyConnection as Connection
 
 from smgadb.errors import InputError, suggestion
 from smgadb.files.dates import parse_date
+from smgadb.storage.selecting import IDS, id_list, select_column
 
 CLASSES = ("crustal", "interplate", "intraslab", "unknown")
 SETTINGS = ("outer-rise", "oceanic", "deep")
 METHODS = ("egf", "slip-inversion", "teleseismic", "other")
 DATA_KINDS = ("strong-motion", "teleseismic", "geodetic", "tsunami", "other", "unknown")
+
+_EVENTS_AS_MODELS = """(SELECT *, name AS event_name, NULL::VARCHAR AS method,
+    NULL::VARCHAR AS study_id, NULL::VARCHAR AS data_kind FROM events)"""
 
 OneOrMore = str | Sequence[str] | None
 Condition = tuple[Any, ...]
@@ -103,6 +107,23 @@ class Selection:
 
     def model_ids(self, connection: Connection) -> list[str]:
         return [model_id for (model_id,) in self.query(connection, "model_id").fetchall()]
+
+    def study_ids(self, connection: Connection) -> list[str]:
+        """Only where it `takes_whole_studies`."""
+        query = f"SELECT study_id FROM studies WHERE {self.condition}"
+        return select_column(connection, query, self.parameters)
+
+    def event_and_model_ids(
+        self, connection: Connection, without_events: Iterable[str]
+    ) -> tuple[list[str], list[str]]:
+        """The chosen events, also those with no model, and the chosen models by method."""
+        where = f"{self.condition} AND event_id NOT IN {IDS}"
+        parameters = [*self.parameters, id_list(without_events)]
+        query = f"SELECT event_id, model_id FROM model_summary WHERE {where} ORDER BY method, 2"
+        models = connection.execute(query, parameters).fetchall()
+        query = f"SELECT event_id FROM {_EVENTS_AS_MODELS} WHERE {where}"
+        events = {*select_column(connection, query, parameters), *(row[0] for row in models)}
+        return sorted(events), [model_id for _, model_id in models]
 
     def _add(self, clause: str, *parameters: Any) -> None:
         self._clauses.append(clause)

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import StudyEvent
-from smgadb.storage.catalog.rows import IDS, Row, id_list, select
+from smgadb.storage.selecting import IDS, Row, id_list, select
 
 _KEYS = {"study_id", "event_id", "model_id", "number", "published"}
 _JSON_COLUMNS = {"provenance", "layers", "verdicts", "cites"}

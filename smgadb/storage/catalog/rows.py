@@ -3,18 +3,14 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
 from smgadb.files.declarative.study import Study
-
-Row = dict[str, Any]
+from smgadb.storage.selecting import IDS, Row, id_list
 
 EVENT_PARTS = ("moments", "short_period_levels", "origins")
 MODEL_PARTS = ("patches", "planes", "source_parameters", "models")
-# A list of ids, bound as one JSON text: DuckDB converts a Python list an item at a time.
-IDS = "(SELECT unnest(from_json(?, '[\"VARCHAR\"]')))"
 
 _STUDY_DEFAULTS = {key: Study.model_fields[key].default for key in ("synthetic", "precedence")}
 _MERGE_EVENTS = f"""
@@ -60,17 +56,6 @@ _LINKS = (
     ("planes", "models", "model_id"),
     ("source_parameters", "models", "model_id"),
 )
-
-
-def id_list(ids: Iterable[str | None]) -> str:
-    """The parameter that goes with `IDS`."""
-    return json.dumps(list(ids))
-
-
-def select(connection: Connection, query: str, parameters: Iterable[Any] = ()) -> list[Row]:
-    cursor = connection.execute(query, list(parameters))
-    columns = [column[0] for column in cursor.description]
-    return [dict(zip(columns, row, strict=True)) for row in cursor.fetchall()]
 
 
 def insert_studies(connection: Connection, studies: Iterable[Row], published: bool) -> None:

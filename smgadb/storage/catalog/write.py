@@ -10,7 +10,7 @@ from smgadb.files.declarative.study import Study
 from smgadb.storage.catalog import rows
 from smgadb.storage.catalog.identity import catalog_ids
 from smgadb.storage.catalog.ids import find_id
-from smgadb.storage.catalog.rows import IDS, id_list
+from smgadb.storage.selecting import IDS, id_list, select
 
 _USES = """
 SELECT study_id, model_id, event_id FROM models
@@ -80,7 +80,7 @@ def _drop_event(connection: Connection, event_id: str) -> None:
         raise InputError(
             f"the model {needing[0]} needs the event {event_id}", remedy="Remove the model first"
         )
-    for row in rows.select(connection, f"SELECT study_id FROM origins {mine}", [event_id]):
+    for row in select(connection, f"SELECT study_id FROM origins {mine}", [event_id]):
         rows.delete_origins(connection, row["study_id"], [event_id])
     _drop_empty_studies(connection)
 

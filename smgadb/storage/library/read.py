@@ -1,12 +1,14 @@
 """Finding stored scenarios by id, and reading their rows."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from smgadb.errors import InputError, suggestion
+from smgadb.storage.selecting import IDS, Row, id_list, select, select_column
 from smgadb.storage.workspace import Connection
 
-Row = dict[str, Any]
+if TYPE_CHECKING:
+    import pandas as pd
 
 MEDIANS = ("rupture_distance_km", "jma_intensity", "pga_m_s2", "pgv_m_s")
 """The measures whose medians `scenario_sites` has, each behind `median_`."""
@@ -19,23 +21,14 @@ _SITES = f"""
 """
 
 
-def fetched(connection: Connection, query: str, parameters: Sequence[Any] = ()) -> list[Row]:
-    """A query's rows as dicts."""
-    cursor = connection.execute(query, parameters)
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
-
-
 def versions_named(connection: Connection, text: str) -> list[Row]:
     """The rows of `scenario_summary` for an id: all its versions, or one for `ID@N` or a run id."""
     name, at, number = text.strip().partition("@")
     query = "FROM scenario_summary WHERE lower({}) = lower(?) ORDER BY version"
-    versions = fetched(connection, query.format("scenario_id"), [name])
-    versions = versions or fetched(connection, query.format("run_id"), [name])
+    versions = select(connection, query.format("scenario_id"), [name])
+    versions = versions or select(connection, query.format("run_id"), [name])
     if not versions:
-        known = [
-            row["scenario_id"] for row in fetched(connection, "SELECT scenario_id FROM scenarios")
-        ]
+        known = select_column(connection, "SELECT scenario_id FROM scenarios")
         close = suggestion(name, set(known)) if name else ""
         remedy = close if close.endswith("?") else "`smgadb scenarios list` shows the ids"
         raise InputError(f"the library has no scenario {text!r}", remedy=remedy)
@@ -55,20 +48,34 @@ def version_named(connection: Connection, text: str) -> Row:
 
 def site_rows(connection: Connection, run_id: str, most: int | None = None) -> list[Row]:
     """A version's sites in the order of its run: the named ones, then the grid."""
-    return fetched(connection, _SITES, [run_id, most])
+    return select(connection, _SITES, [run_id, most])
 
 
-def measures_query(
-    periods_s: Sequence[float], frequencies_hz: Sequence[float], one_site: bool
-) -> str:
-    """The query for a run's rows in the columns of measures.csv. It takes the run, and the site."""
+def read_version(connection: Connection, run_id: str) -> tuple[Row, list[Row]]:
+    """A version's row of `runs` and `scenarios` joined, and its rows of `scenario_files`."""
+    (row,) = select(
+        connection, "FROM runs JOIN scenarios USING (run_id) WHERE run_id = ?", [run_id]
+    )
+    files = "SELECT key, name, sha256 FROM scenario_files WHERE run_id = ? ORDER BY rowid"
+    return row, select(connection, files, [run_id])
+
+
+def read_realisations(connection: Connection, run_id: str) -> list[Row]:
+    query = "SELECT * EXCLUDE (run_id) FROM realisations WHERE run_id = ? ORDER BY realisation"
+    return select(connection, query, [run_id])
+
+
+def read_measures(connection: Connection, row: Row, sites: Sequence[str] | None) -> "pd.DataFrame":
+    """A version's rows in the columns of measures.csv, at some `sites` or at all."""
     spectra = [
-        *(f'psa_m_s2[{n}] AS "psa_{period:g}s_m_s2"' for n, period in enumerate(periods_s, 1)),
-        *(f'fas_m_s[{n}] AS "fas_{hz:g}hz_m_s"' for n, hz in enumerate(frequencies_hz, 1)),
+        *(f'psa_m_s2[{n}] AS "psa_{s:g}s_m_s2"' for n, s in enumerate(row["periods_s"], 1)),
+        *(f'fas_m_s[{n}] AS "fas_{hz:g}hz_m_s"' for n, hz in enumerate(row["frequencies_hz"], 1)),
     ]
-    return f"""
+    chosen, parameters = ("true", []) if sites is None else (f"site IN {IDS}", [id_list(sites)])
+    query = f"""
         SELECT site, s.latitude, s.longitude, m.* EXCLUDE (run_id, site, psa_m_s2, fas_m_s),
             {", ".join(spectra)}
         FROM measures m JOIN scenario_sites s USING (run_id, site)
-        WHERE run_id = ? {"AND site = ?" if one_site else ""} ORDER BY m.rowid
+        WHERE run_id = ? AND {chosen} ORDER BY m.rowid
     """
+    return connection.execute(query, [row["run_id"], *parameters]).df()

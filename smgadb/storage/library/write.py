@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smgadb.storage.library.read import MEDIANS
+from smgadb.storage.selecting import select_column
 from smgadb.storage.workspace import Connection
 
 Row = Mapping[str, Any]
@@ -17,6 +18,15 @@ _ELECT_CURRENT = """
         SELECT arg_max(run_id, version) FROM scenarios
         GROUP BY scenario_id HAVING NOT bool_or(is_current)
     )
+"""
+_RETIRE = """
+    INSERT INTO removed_versions SELECT scenario_id, version FROM scenarios
+    WHERE run_id IN (SELECT unnest(?::VARCHAR[]))
+"""
+_NEXT_VERSION = """
+    SELECT coalesce(max(version), 0) + 1
+    FROM (SELECT scenario_id, version FROM scenarios UNION ALL FROM removed_versions)
+    WHERE lower(scenario_id) = lower(?)
 """
 
 
@@ -36,7 +46,8 @@ def store_version(
     """Store a run as its scenario's current version, and return the scenario's id and version.
 
     A run that is stored already keeps both. Otherwise it follows the versions of `name` if that is
-    the file's own id; a name that was made for it is numbered until it is free.
+    the file's own id; a name that was made for it is numbered until it is free. The number of
+    a removed version is never given again.
     """
     import pyarrow as pa
 
@@ -69,6 +80,7 @@ def store_version(
 
 def delete_versions(connection: Connection, run_ids: Sequence[str]) -> None:
     """Where the current version goes, the highest one that is left takes its place."""
+    connection.execute(_RETIRE, [list(run_ids)])
     _delete(connection, run_ids, (*_TABLES, "runs"))
     connection.execute(_ELECT_CURRENT)
 
@@ -82,11 +94,13 @@ def _id_and_version(
     for stored_run, scenario_id, version in stored:
         if stored_run == run_id:
             return scenario_id, version
-    following = {scenario_id.lower(): (scenario_id, n + 1) for _, scenario_id, n in stored}
+    taken = {scenario_id.lower(): scenario_id for _, scenario_id, _ in stored}
     if is_own_id:
-        return following.get(name.lower(), (name, 1))
-    choices = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
-    return next(choice for choice in choices if choice.lower() not in following), 1
+        name = taken.get(name.lower(), name)
+    else:
+        choices = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+        name = next(choice for choice in choices if choice.lower() not in taken)
+    return name, select_column(connection, _NEXT_VERSION, [name])[0]
 
 
 def _delete(connection: Connection, run_ids: Sequence[str], tables: Sequence[str]) -> None:

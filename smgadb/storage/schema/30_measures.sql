@@ -81,3 +81,9 @@ CREATE TABLE scenario_files (
     name   VARCHAR NOT NULL,
     sha256 VARCHAR NOT NULL
 );
+
+-- The numbers of removed versions. None is given again, so a suite's ID@VERSION stays its own.
+CREATE TABLE removed_versions (
+    scenario_id VARCHAR NOT NULL,
+    version     INTEGER NOT NULL
+);

@@ -13,7 +13,7 @@ from smgadb.physics import crack
 from smgadb.physics.geometry import LocalFrame, Position, fault_axes, wrapped_deg
 from smgadb.physics.units import moment_magnitude
 from smgadb.storage.catalog.query import Selection
-from smgadb.storage.catalog.rows import IDS, id_list
+from smgadb.storage.catalog.summaries import read_event_summaries
 from smgadb.storage.workspace import Connection
 from smgadb.workflows.catalog.sources import CatalogModel, catalog_models
 
@@ -53,10 +53,8 @@ def findings(connection: Connection, model_ids: list[str] | None = None) -> list
     """A row for each disagreement in these models, by default in all."""
     ids = Selection().model_ids(connection) if model_ids is None else model_ids
     models = catalog_models(connection, ids)
-    query = f"""SELECT event_id, observed_level_nm_s2, moment_nm FROM event_summary
-        WHERE event_id IN {IDS}"""
-    found = connection.execute(query, [id_list({m.event.id for m in models})]).fetchall()
-    of_event = {event_id: values for event_id, *values in found}
+    events = read_event_summaries(connection, {entry.event.id for entry in models})
+    of_event = {e["event_id"]: (e["observed_level_nm_s2"], e["moment_nm"]) for e in events}
     rows = []
     for entry in models:
         level_nm_s2, adopted_nm = of_event[entry.event.id]

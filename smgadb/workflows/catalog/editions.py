@@ -7,8 +7,8 @@ from typing import TypeVar
 from smgadb.errors import counted, warn
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import Sourced, StudyModel, slug
+from smgadb.storage.catalog.ids import list_published, needs_longer_id, read_aliases
 from smgadb.storage.catalog.read import load_studies
-from smgadb.storage.catalog.rows import IDS, id_list
 from smgadb.storage.workspace import Connection
 
 Origin = TypeVar("Origin")
@@ -22,12 +22,11 @@ def in_current_edition(
     Such a study has the catalog's numbers, but lacks later additions and corrections. One whose
     numbers were changed stays as it is, and will be refused.
     """
-    query = f"SELECT study_id FROM studies WHERE published AND study_id IN {IDS}"
-    ids = connection.execute(query, [id_list(study.id for _, study in studies)]).fetchall()
+    ids = list_published(connection, (study.id for _, study in studies))
     if not ids:
         return list(studies)
-    held = {study.id: study for study in load_studies(connection, (id_ for (id_,) in ids))}
-    aliases = dict(connection.execute("SELECT alias, id FROM aliases").fetchall())
+    held = {study.id: study for study in load_studies(connection, ids)}
+    aliases = read_aliases(connection)
     current = [
         (origin, _current(study, held[study.id], aliases) if study.id in held else study)
         for origin, study in studies
@@ -82,11 +81,7 @@ def with_free_model_ids(connection: Connection, study: Study) -> Study:
     for model in study.models:
         if model.tag and model.method == "slip-inversion":
             longer = f"{model.id}-{slug(model.tag)}"
-            taken = connection.execute(
-                """SELECT 1 FROM models WHERE model_id = ? AND tag != ? AND study_id != ?
-                    OR model_id = ?""",
-                [model.id, model.tag, study.id, longer],
-            ).fetchone()
+            taken = needs_longer_id(connection, model.id, model.tag, study.id, longer)
             model = model.model_copy(update={"id": longer}) if taken else model
         models.append(model)
     return study.model_copy(update={"models": models})

@@ -11,9 +11,9 @@ from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import StudyEvent, StudyPatch
 from smgadb.files.studies import bibtex, documents, quakeml, sheets
 from smgadb.physics.geometry import Position
+from smgadb.storage.catalog.ids import list_agencies
 from smgadb.storage.catalog.query import Selection
 from smgadb.storage.catalog.read import load_events, load_models, load_studies
-from smgadb.storage.catalog.rows import IDS, id_list
 from smgadb.storage.workspace import Connection, Workspace
 from smgadb.workflows.catalog.sources import CatalogModel, models_of
 
@@ -51,21 +51,15 @@ def export(workspace: Workspace, path: Path, selection: Selection, overwrite: bo
 def _chosen_studies(connection: Connection, selection: Selection) -> list[Study]:
     if not selection.takes_whole_studies:
         return load_models(connection, selection.model_ids(connection))
-    query = f"SELECT study_id FROM studies WHERE {selection.condition}"
-    chosen = connection.execute(query, selection.parameters).fetchall()
-    return load_studies(connection, (study_id for (study_id,) in chosen))
+    return load_studies(connection, selection.study_ids(connection))
 
 
 def _agencies(
     connection: Connection, studies: list[Study], events: dict[str, StudyEvent]
 ) -> list[Study]:
     """The published catalogs that give these events their places and moments."""
-    found = connection.execute(
-        f"""SELECT DISTINCT study_id FROM origins JOIN studies USING (study_id)
-        ANTI JOIN models USING (study_id) WHERE published AND event_id IN {IDS}""",
-        [id_list(events)],
-    ).fetchall()
-    return load_studies(connection, {study_id for (study_id,) in found} - {s.id for s in studies})
+    found = set(list_agencies(connection, events))
+    return load_studies(connection, found - {study.id for study in studies})
 
 
 def _with_origins(events: dict[str, StudyEvent]) -> list[StudyEvent]:

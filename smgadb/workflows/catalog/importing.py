@@ -8,16 +8,16 @@ from typing import Any, TypeAlias
 import pandas as pd
 from pydantic import Field
 
-from smgadb.errors import InputError, counted, warn
+from smgadb.errors import InputError, counted, shortlist, warn
 from smgadb.files.declarative.base import Section, validate
 from smgadb.files.declarative.common import TectonicClass
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import Id, Source, StudyEvent, slug
 from smgadb.files.encodings import Encoding, reading_as
-from smgadb.files.events import event_format, read_events
-from smgadb.files.frames import name_of
-from smgadb.files.slip_formats import SLIP_SUFFIXES, is_slip_model
+from smgadb.files.events.reading import event_format, read_events
+from smgadb.files.slip.reading import SLIP_SUFFIXES, is_slip_model
 from smgadb.files.studies import documents, quakeml, sheets
+from smgadb.files.tables.frames import name_of
 from smgadb.files.text import MOST_TEXT_BYTES, decode, read_bytes
 from smgadb.progress import Progress
 from smgadb.storage.catalog.identity import catalog_ids
@@ -28,7 +28,6 @@ from smgadb.workflows.catalog.editions import in_current_edition, with_free_mode
 from smgadb.workflows.catalog.slip_models import study_of_slip_file
 
 _DICT = Path("dict")
-_MOST_NAMED = 10
 _SUFFIXES = {
     *SLIP_SUFFIXES,
     *(".toml", ".csv", ".tsv", ".xlsx", ".parquet", ".json", ".geojson"),
@@ -89,7 +88,7 @@ def _files_of(path: Path) -> list[Path]:
         remedy = f"Name the files, or end them in {', '.join(sorted(_SUFFIXES))}"
         raise InputError("holds no file to import", file=path, remedy=remedy)
     if passed := sorted(entry.name for entry in set(entries) - set(files)):
-        names = ", ".join(passed[:_MOST_NAMED]) + (", ..." if len(passed) > _MOST_NAMED else "")
+        names = shortlist(passed)
         warn(
             f"{path}: passed over {counted(len(passed), 'entry', 'entries')} ({names}). "
             "To import one, give its own path."

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from smgadb.files.declarative.study import Study
-from smgadb.files.slip_formats import read_slip_model
-from smgadb.files.slip_labels import slip_labels
+from smgadb.files.slip.labels import slip_labels
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.resources import shipped
 from smgadb.storage import published
 from smgadb.workflows.catalog.slip_models import study_of_slip_model

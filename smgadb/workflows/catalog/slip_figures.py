@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from smgadb.files.slip_model import SlipModel, mean_angle_deg
+from smgadb.files.slip.model import SlipModel, mean_angle_deg
 from smgadb.physics.geometry import wrapped_deg
 from smgadb.physics.slip import Asperity, SlipRupture, SlipSegment, characterise_slip, potency_m_km2
 from smgadb.physics.slip_tiles import joined_segments

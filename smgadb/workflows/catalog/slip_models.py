@@ -11,9 +11,9 @@ from smgadb.errors import warn
 from smgadb.files.declarative.base import validate
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import reference_id
-from smgadb.files.slip_formats import read_slip_model
-from smgadb.files.slip_labels import FileLabel, slip_labels, slip_papers
-from smgadb.files.slip_model import SlipModel
+from smgadb.files.slip.labels import FileLabel, slip_labels, slip_papers
+from smgadb.files.slip.model import SlipModel
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import Position, wrapped_deg
 from smgadb.storage import published
 from smgadb.workflows.catalog.slip_figures import Table, known, rupture_figures

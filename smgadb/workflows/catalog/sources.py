@@ -12,7 +12,7 @@ from smgadb.files.declarative.common import Event, Medium
 from smgadb.files.declarative.study import Study, default_event_id
 from smgadb.files.declarative.study_parts import StudyEvent, StudyModel, StudyPatch
 from smgadb.physics.geometry import LocalFrame, Position, fault_axes
-from smgadb.physics.source import Patch, SourceModel
+from smgadb.physics.source import SourceModel
 from smgadb.physics.units import Array, seismic_moment_nm
 from smgadb.storage.catalog.ids import find_id
 from smgadb.storage.catalog.read import load_events, load_models
@@ -129,24 +129,13 @@ class CatalogModel:
             return [*lacking, "SMGAs"]
         alike: dict[str, list[str]] = {}
         for number, patch in enumerate(self.model.patches, 1):
-            keys = [key for key, value in self._patch_values(patch).items() if value is None]
+            keys = [key for key, value in self.patch_values(patch).items() if value is None]
             if keys:
                 alike.setdefault(", ".join(keys), []).append(str(number))
         return lacking + [
             f"{names} of patch{'es' if len(numbers) > 1 else ''} {', '.join(numbers)}"
             for names, numbers in alike.items()
         ]
-
-    def source_model(self) -> SourceModel:
-        """The SMGAs just as the study states them, or an error that names all that is missing."""
-        missing = ["SMGAs"] if is_on_planes(self.model) else self.missing()
-        if missing or self.hypocentre is None:
-            raise InputError(f"the study of {self.id} does not give {'; '.join(missing)}")
-        patches = (
-            Patch(**self._patch_values(p), rake_deg=p.rake_deg, small_event=p.small_event)
-            for p in self.model.patches
-        )
-        return SourceModel(self.hypocentre, tuple(patches))
 
     def start(self, patch: StudyPatch) -> Position | None:
         """Where a patch's rupture starts, if the study says."""
@@ -187,7 +176,8 @@ class CatalogModel:
         axes = np.array(fault_axes(patch.strike_deg, patch.dip_deg))
         return np.array([0, 0, self.hypocentre.depth_km]) + np.array(offset_km) @ axes
 
-    def _patch_values(self, patch: StudyPatch) -> dict[str, Any]:
+    def patch_values(self, patch: StudyPatch) -> dict[str, Any]:
+        """The fields of a `Patch`, with None for what the study leaves open."""
         start_km = self._start_km(patch)
         subfault = (patch.start_subfault_strike, patch.start_subfault_dip)
         small = self.small_events.get(patch.small_event or "", StudyEvent())

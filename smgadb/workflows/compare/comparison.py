@@ -9,11 +9,12 @@ from smgadb.answers.compare import CompareAnswer
 from smgadb.errors import InputError, counted
 from smgadb.files.declarative.report import ComparisonRequest
 from smgadb.files.serialize import plain
-from smgadb.files.slip_formats import read_slip_model
-from smgadb.files.slip_model import SlipModel
+from smgadb.files.slip.model import SlipModel
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import LocalFrame
-from smgadb.storage.catalog.ids import find_id
-from smgadb.storage.catalog.rows import IDS, Row, id_list, select
+from smgadb.storage.catalog.ids import find_id, list_event_models
+from smgadb.storage.catalog.summaries import read_patch_summaries
+from smgadb.storage.selecting import Row
 from smgadb.storage.workspace import Connection
 from smgadb.workflows.catalog.sources import CatalogModel, catalog_models
 from smgadb.workflows.compare.consistency import RESTORED_CAVEAT, model_rows
@@ -159,8 +160,7 @@ def model_caveats(
 def patch_rows(
     connection: Connection, models: Sequence[CatalogModel], places: Sequence[Place]
 ) -> list[Row]:
-    query = f"SELECT * EXCLUDE (event_id, method) FROM patch_summary WHERE model_id IN {IDS}"
-    found = select(connection, query, [id_list(model.id for model in models)])
+    found = read_patch_summaries(connection, (model.id for model in models))
     summaries = {(row.pop("model_id"), row.pop("number")): row for row in found}
     stated = (patch for model in models for patch in model.model.patches)
     return [
@@ -176,8 +176,7 @@ def _models_named(connection: Connection, text: str) -> list[str]:
     kind, found = find_id(connection, text, "model", "event")
     if kind == "model":
         return [found]
-    query = "SELECT model_id FROM models WHERE event_id = ? ORDER BY method, model_id"
-    model_ids = [row["model_id"] for row in select(connection, query, [found])]
+    model_ids = list_event_models(connection, found)
     if not model_ids:
         raise InputError(
             f"the event {found} has no source model", remedy="List the models with `smgadb models`"

@@ -7,7 +7,8 @@ from typing import Any
 from smgadb.physics.asperity_model import asperity_model_moment_nm, pulse_rupture_area_km2
 from smgadb.physics.crack import short_period_level_nm_s2
 from smgadb.physics.recipe import RUPTURE_OVER_S_VELOCITY, USUAL_ROCK
-from smgadb.storage.catalog.rows import IDS, Row, id_list, select
+from smgadb.storage.catalog.summaries import read_model_summaries, read_patch_summaries
+from smgadb.storage.selecting import Row
 from smgadb.storage.workspace import Connection
 
 RESTORED_CAVEAT = (
@@ -15,20 +16,6 @@ RESTORED_CAVEAT = (
     "restored from this same equation, so their agreement to within a power of ten is no "
     "independent test of it."
 )
-
-_MODELS = f"""
-WITH levels AS (
-    SELECT event_id, avg(level_nm_s2) AS observed_level_nm_s2,
-        coalesce(bool_or(status = 'restored'), false) AS level_is_restored
-    FROM short_period_levels JOIN studies USING (study_id) WHERE NOT synthetic GROUP BY event_id
-), pulses AS (
-    SELECT event_id, avg(duration_s) AS pulse_width_s
-    FROM source_parameters JOIN models USING (model_id) JOIN studies USING (study_id)
-    WHERE method = 'teleseismic' AND NOT synthetic GROUP BY event_id
-)
-FROM model_summary LEFT JOIN levels USING (event_id) LEFT JOIN pulses USING (event_id)
-WHERE model_id IN {IDS}
-"""
 
 
 def model_rows(
@@ -42,11 +29,10 @@ def model_rows(
     The S velocity is `vs_km_s`, else the study's, else the usual one of the class. The pulse width
     is `pulse_width_s`, else the duration of the event's teleseismic models.
     """
-    ids = [id_list(model_ids)]
     patches = defaultdict(list)
-    for patch in select(connection, f"FROM patch_summary WHERE model_id IN {IDS}", ids):
+    for patch in read_patch_summaries(connection, model_ids):
         patches[patch["model_id"]].append((patch["area_km2"], patch["stress_drop_mpa"]))
-    rows = {row["model_id"]: row for row in select(connection, _MODELS, ids)}
+    rows = {row["model_id"]: row for row in read_model_summaries(connection, model_ids)}
     for model_id, row in rows.items():
         stated = vs_km_s or row["vs_km_s"]
         row["vs_km_s"] = stated or USUAL_ROCK.get(row["tectonic_class"], (None,))[0]

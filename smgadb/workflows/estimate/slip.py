@@ -6,7 +6,7 @@ import numpy as np
 
 from smgadb.errors import InputError
 from smgadb.files.declarative.estimate import EstimateFile
-from smgadb.files.slip_formats import read_slip_model
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import LocalFrame, fault_axes
 from smgadb.physics.units import Array
 from smgadb.workflows.compare.placement import SlipCells

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from smgadb.errors import InputError, counted, warn
+from smgadb.errors import InputError, counted, shortlist, warn
 from smgadb.files.atomic import sha256_of
 from smgadb.files.held import hold
 from smgadb.version import __version__
 from smgadb.workflows.library.stored import StoredScenario
 from smgadb.workflows.runs import Run, set_key
 from smgadb.workflows.simulate.results import site_row
-from smgadb.workflows.simulate.run import Simulation, SimulationPlan, planned
+from smgadb.workflows.simulate.run import Simulation, SimulationPlan, plan_simulation
 
 _MOST_NAMED = 20
 # Medians are stored to six digits.
@@ -26,11 +26,11 @@ def planned_again(stored: StoredScenario, records: Path | str | None) -> Simulat
     """`records` is where the scenario's folder of records is now, if it was moved."""
     keys = _file_again(stored)
     expected = _checked_records(stored, keys, records)
-    plan = planned(keys, None, stored.workspace.path)
+    plan = plan_simulation(keys, None, stored.workspace.path)
     if {sha256_of(path) for path in plan.recordings.files} - expected:
         # Stations have joined the folder since.
         names = {site["site"] for site in stored.sites()} & plan.recordings.stations.keys()
-        plan = planned(keys | {"stations": sorted(names)}, None, stored.workspace.path)
+        plan = plan_simulation(keys | {"stations": sorted(names)}, None, stored.workspace.path)
     return plan
 
 
@@ -98,9 +98,8 @@ def _check(digests: dict[Path, str], stored: StoredScenario, noun: str, remedy: 
         if not path.is_file() or sha256_of(path) != digest
     ]
     if faults:
-        more = f", and {len(faults) - _MOST_NAMED:,} more" if len(faults) > _MOST_NAMED else ""
         raise InputError(
             f"{stored.label} cannot be repeated without {counted(len(faults), noun)}: "
-            f"{', '.join(faults[:_MOST_NAMED])}{more}",
+            f"{shortlist(faults, _MOST_NAMED)}",
             remedy=remedy,
         )

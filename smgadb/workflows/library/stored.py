@@ -13,7 +13,7 @@ from smgadb.files.atomic import sha256_of
 from smgadb.files.serialize import plain
 from smgadb.storage.content import KEPT
 from smgadb.storage.library import read
-from smgadb.storage.library.read import Row
+from smgadb.storage.selecting import Row
 from smgadb.storage.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
 
 MOST_SHOWN_SITES = 1000
 
-_RUN = "FROM runs JOIN scenarios USING (run_id) WHERE run_id = ?"
-_FILES = "SELECT key, name, sha256 FROM scenario_files WHERE run_id = ? ORDER BY rowid"
-_REALISATIONS = "SELECT * EXCLUDE (run_id) FROM realisations WHERE run_id = ? ORDER BY realisation"
 _PLACE = ["site", "latitude", "longitude"]
 
 
@@ -99,10 +96,8 @@ class StoredScenario:
 
     def measures(self, site: str | None = None) -> "pd.DataFrame":
         """The rows of measures.csv, at one site or at all."""
-        spectra = self.row["periods_s"], self.row["frequencies_hz"]
-        query = read.measures_query(*spectra, one_site=site is not None)
         with self.workspace.reading() as connection:
-            frame = connection.execute(query, [self.run_id, site][: query.count("?")]).df()
+            frame = read.read_measures(connection, self.row, None if site is None else [site])
         return self._of_known_site(frame, site)
 
     def table(self, name: str, site: str | None = None) -> "pd.DataFrame":
@@ -115,7 +110,7 @@ class StoredScenario:
             return _percentiles(self.measures(site))
         if name == "realisations":
             with self.workspace.reading() as connection:
-                rows = read.fetched(connection, _REALISATIONS, [self.run_id])
+                rows = read.read_realisations(connection, self.run_id)
             return pd.DataFrame([row | row["inputs"] for row in rows]).drop(columns="inputs")
         path = self.kept_result(f"{name}.parquet")
         if path is None:
@@ -170,8 +165,7 @@ def stored_scenario(id: str, db: Path | str | None = None) -> StoredScenario:
     workspace = Workspace(db)
     with workspace.reading() as connection:
         summary = read.version_named(connection, id)
-        (row,) = read.fetched(connection, _RUN, [summary["run_id"]])
-        files = read.fetched(connection, _FILES, [summary["run_id"]])
+        row, files = read.read_version(connection, summary["run_id"])
     return StoredScenario(workspace, plain(summary), row, files)
 
 

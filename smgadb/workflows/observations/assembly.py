@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from smgadb.files.declarative.common import Event
-from smgadb.files.record import Record
+from smgadb.files.records.record import Record
 from smgadb.physics import signal
 from smgadb.physics.geometry import Position
 from smgadb.physics.inspection import clipped_indices

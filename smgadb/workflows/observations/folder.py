@@ -8,8 +8,8 @@ from pathlib import Path
 
 from smgadb.errors import InputError, warn
 from smgadb.files.declarative.common import Event
-from smgadb.files.record import Record, Sensor
 from smgadb.files.records.reading import read_records
+from smgadb.files.records.record import Record, Sensor
 from smgadb.physics.rays import VelocityModel
 from smgadb.workflows.observations.assembly import Timing, station_motion
 from smgadb.workflows.observations.motion import InstrumentCode, StationMotion, Unusable

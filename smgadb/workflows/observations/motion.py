@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smgadb.files.record import Record, Sensor, seed_prefix
+from smgadb.files.records.record import Record, Sensor, seed_prefix
 from smgadb.physics import signal
 from smgadb.physics.geometry import Position, epicentral_distance_km
 from smgadb.physics.rays import VelocityModel

@@ -12,16 +12,16 @@ from obspy.geodetics import kilometers2degrees
 from pydantic import Field
 
 from smgadb.answers.records import FetchedInstrument, FetchStatus
-from smgadb.errors import InputError, warn
+from smgadb.errors import InputError, shortlist, warn
 from smgadb.files.declarative.base import Section, parse_toml, validate
 from smgadb.files.declarative.common import Event
-from smgadb.files.events import read_event, read_events
-from smgadb.files.frames import TableSource, name_of
+from smgadb.files.events.reading import read_event, read_events
 from smgadb.files.output import OutputFolder
 from smgadb.files.records import inventory
 from smgadb.files.records.channel import Channel
 from smgadb.files.records.formats import seismic
 from smgadb.files.records.sources import RecordFile
+from smgadb.files.tables.frames import TableSource, name_of
 from smgadb.files.text import read_bytes, read_text
 from smgadb.physics.geometry import wrapped_deg
 from smgadb.progress import Progress
@@ -30,7 +30,6 @@ from smgadb.workflows.records.service import FdsnService, Refused, Unavailable
 _MOST_EVENTS = 20
 # After so many failures in a row, each further request is made once and not three times.
 _MOST_FAILURES_IN_A_ROW = 3
-_MOST_NAMED = 10
 # Services cut the ends at whole samples or whole data records.
 _SLACK_S = 1.0
 _CODES = r"^[A-Za-z0-9*?,-]+$"
@@ -266,8 +265,7 @@ def _report(rows: list[FetchedInstrument], errors: list[Refused], service_name: 
         raise InputError(cause, file=service_name, remedy=remedy)
     short = [f"{row['code']} ({row['status']})" for row in rows if row["status"] != "complete"]
     if short:
-        more = ", ..." if len(short) > _MOST_NAMED else ""
         warn(
             f"{len(short)} of {len(rows)} instruments are not complete: "
-            f"{', '.join(short[:_MOST_NAMED])}{more}. The same command asks again for these alone."
+            f"{shortlist(short)}. The same command asks again for these alone."
         )

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from smgadb.answers.records import TraceSummary
-from smgadb.errors import InputError, counted, warn
-from smgadb.files.record import Record
+from smgadb.errors import InputError, counted, shortlist, warn
 from smgadb.files.records.reading import FORMAT_NAMES, Reading, warn_of_each
+from smgadb.files.records.record import Record
 from smgadb.files.records.supplied import SIDECAR, Facts
 from smgadb.progress import Progress
 
@@ -38,9 +38,8 @@ def users_records(
             lacking[f"{lack}, or use a {SIDECAR}"].append(record.source)
         yield record
     if others := reading.passed_over:
-        names = [re.split(r"[/\\!]", name)[-1] for name in others[:_MOST_NAMED]]
-        more = ", ..." if len(others) > _MOST_NAMED else "."
-        warn(f"Passed over {counted(len(others), 'file')} with no record: {', '.join(names)}{more}")
+        names = shortlist([re.split(r"[/\\!]", name)[-1] for name in others], _MOST_NAMED)
+        warn(f"Passed over {counted(len(others), 'file')} with no record: {names}.")
     if not count:
         raise InputError(
             "holds no records" if len(paths) == 1 else "these paths hold no records",

@@ -5,51 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from smgadb.errors import counted
+from smgadb.errors import counted, shortlist
 from smgadb.files.declarative.report import FitRequest, Subset, words_of
 from smgadb.storage.catalog.ids import find_id
+from smgadb.storage.catalog.law_values import LawValue, read_law_values
 from smgadb.storage.catalog.query import Selection
-from smgadb.storage.catalog.rows import IDS, id_list
+from smgadb.storage.runs import read_finishing_times_s
 from smgadb.storage.workspace import Connection
 from smgadb.workflows.scaling.relations import RELATIONS
 
-# A row an observed level, under the names of `model_summary`, with its own study's moment.
-_LEVELS = """(
-    SELECT l.event_id, l.study_id, l.level_nm_s2, e.name AS event_name, e.date, e.tectonic_class,
-        e.setting, e.latitude, e.longitude, e.depth_km, s.published, s.synthetic,
-        coalesce(own.moment_nm, e.moment_nm, pow(10, 1.5 * e.mw + 9.1)) AS moment_nm,
-        coalesce((log10(own.moment_nm) - 9.1) / 1.5, e.mw) AS mw,
-        coalesce(e.setting, CASE WHEN e.class_doubtful THEN 'doubtful class' END)
-            AS left_out_of_laws,
-        NULL AS model_id, NULL AS method, NULL AS data_kind, NULL AS subfault_km,
-        NULL AS estimated_by_run, NULL AS level_verdict
-    FROM short_period_levels l JOIN events e USING (event_id) JOIN studies s USING (study_id)
-    LEFT JOIN (FROM moments WHERE number = 1) own USING (study_id, event_id)
-)"""
-_WITH_SIDES = """(SELECT m.*, w.length_km, w.width_km
-    FROM model_summary m LEFT JOIN source_parameters w USING (model_id))"""
 _BEST_TO_WORST = (None, "resolved", "unchecked", "prior", "unresolved")
 _NOT_RESOLVED, _REPEATED = "not resolved", "repeated run"
-
-
-class LawValue(NamedTuple):
-    """What one model gives, or one observed level, which has no model. Estimates have a run."""
-
-    event_id: str
-    name: str
-    tectonic_class: str | None
-    moment_nm: float
-    depth_km: float | None
-    value: float
-    model_id: str | None
-    study_id: str
-    mine: bool
-    method: str | None
-    data_kind: str | None
-    subfault_km: float | None
-    left_out: str | None
-    run_id: str | None
-    verdict: str | None
 
 
 class LawPoint(NamedTuple):
@@ -109,14 +75,13 @@ class LawPoints:
         return caveats
 
 
-def condition(subset: Subset, **instead: Any) -> tuple[str, list[Any]]:
-    """SQL on the columns of `model_summary`, with its parameters. Synthetic rows never meet it."""
+def build_selection(subset: Subset, **instead: Any) -> Selection:
+    """The subset as a choice of models. Synthetic ones are never chosen."""
     filters = {key: getattr(subset, key) for key in Subset.model_fields if key != "exclude"}
     filters |= instead
     if "all" in words_of(filters["method"]):
         del filters["method"]
-    selection = Selection(**filters, synthetic=False)
-    return selection.condition, selection.parameters
+    return Selection(**filters, synthetic=False)
 
 
 def excluded_ids(connection: Connection, subset: Subset, known: Iterable[str] = ()) -> set[str]:
@@ -154,27 +119,14 @@ def _values(connection: Connection, request: FitRequest) -> list[LawValue]:
     relation = RELATIONS[request.law]
     method = request.method or relation.default_method
     instead = {"mine": None} if request.overlay_mine else {}
+    with_models = None
     if relation.column:
-        source = _WITH_SIDES if relation.column in ("length_km", "width_km") else "model_summary"
-        column = relation.column
-        where, parameters = condition(request, method=method, **instead)
+        selection = build_selection(request, method=method, **instead)
     else:
-        source, column = _LEVELS, "level_nm_s2"
-        where, parameters = condition(request, method=None, data_kind=None, **instead)
+        selection = build_selection(request, method=None, data_kind=None, **instead)
         if method != "all" or request.data_kind:
-            of_models, more = condition(Subset(), method=method, data_kind=request.data_kind)
-            where += f" AND event_id IN (SELECT event_id FROM model_summary WHERE {of_models})"
-            parameters += more
-    if relation.by_depth:
-        where += " AND depth_km IS NOT NULL"
-    query = f"""
-        SELECT event_id, event_name, coalesce(tectonic_class, setting),
-            coalesce(moment_nm, pow(10, 1.5 * mw + 9.1)), depth_km, {column}, model_id, study_id,
-            NOT published, method, data_kind, subfault_km, left_out_of_laws, estimated_by_run,
-            {relation.verdict_column}
-        FROM {source} WHERE {column} > 0 AND mw IS NOT NULL AND {where}
-        ORDER BY NOT published, event_id, model_id, study_id, {column}"""
-    return [LawValue(*row) for row in connection.execute(query, parameters).fetchall()]
+            with_models = build_selection(Subset(), method=method, data_kind=request.data_kind)
+    return read_law_values(connection, relation.column, selection, relation.by_depth, with_models)
 
 
 def _one_run_each(
@@ -184,8 +136,7 @@ def _one_run_each(
     runs = [each for each in values if each.run_id]
     if not runs:
         return values, []
-    query = f"SELECT run_id, epoch(finished_utc) FROM runs WHERE run_id IN {IDS}"
-    finished = dict(connection.execute(query, [id_list(r.run_id for r in runs)]).fetchall())
+    finished = read_finishing_times_s(connection, (each.run_id for each in runs))
     runs.sort(key=lambda r: (_BEST_TO_WORST.index(r.verdict), -finished.get(r.run_id, 0)))
     best: dict[tuple[str, str | None], LawValue] = {}
     repeated = []
@@ -214,5 +165,5 @@ def _averaged(values: list[LawValue]) -> list[LawPoint]:
 
 
 def _estimates(values: list[LawValue], noun: str) -> str:
-    names = ", ".join(str(each.model_id) for each in values[:3])
-    return f"{counted(len(values), noun)} ({names}{', ...' if len(values) > 3 else ''})"
+    names = shortlist([str(each.model_id) for each in values], 3)
+    return f"{counted(len(values), noun)} ({names})"

@@ -33,12 +33,6 @@ class Relation:
         return f"{self.name} against {'depth' if self.by_depth else 'moment'}"
 
     @property
-    def verdict_column(self) -> str:
-        """Where an estimate says whether its records resolve the quantity."""
-        verdicts = {None: "level_verdict", "stress_drop_mpa": "stress_drop_verdict"}
-        return verdicts.get(self.column, "area_verdict")
-
-    @property
     def null_slope(self) -> float:
         """The slope if earthquakes are self-similar, or if depth does not matter."""
         return 0.0 if self.by_depth else self.exponent

@@ -19,9 +19,9 @@ from smgadb.physics.simulate.stochastic import StochasticSource
 from smgadb.physics.units import Array, moment_magnitude
 from smgadb.workflows.checkpoints import Arrays
 from smgadb.workflows.parallel import Execution
-from smgadb.workflows.simulate.draws import generator
-from smgadb.workflows.simulate.realisations import Realisation
 from smgadb.workflows.simulate.sites import Site
+from smgadb.workflows.simulate.source.draws import generator
+from smgadb.workflows.simulate.source.realisations import Realisation
 
 # A part takes a second or two: long enough to pay for its dispatch, short enough to lose.
 _MOTIONS_A_PART = 200

@@ -16,8 +16,8 @@ from smgadb.workflows.simulate import maps, results
 from smgadb.workflows.simulate.ensemble import Simulator
 from smgadb.workflows.simulate.gmm import GMM_FILE, write_gmms
 from smgadb.workflows.simulate.observed import OBSERVED_FILE, write_observed
-from smgadb.workflows.simulate.realisations import Realisation
 from smgadb.workflows.simulate.run import Simulation, SimulationPlan
+from smgadb.workflows.simulate.source.realisations import Realisation
 
 _TABLES = [
     f"{name}.{end}" for name in ("measures", "summary", "total") for end in ("csv", "parquet")

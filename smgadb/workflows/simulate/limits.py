@@ -8,8 +8,8 @@ from smgadb.errors import counted
 from smgadb.physics.simulate.rupture import rupture_distances_km
 from smgadb.physics.units import Array
 from smgadb.workflows.simulate.presets import ChosenPreset
-from smgadb.workflows.simulate.realisations import Realisation
 from smgadb.workflows.simulate.sites import Site, rough_places_km
+from smgadb.workflows.simulate.source.realisations import Realisation
 
 # A site's distance is the median over this many realisations.
 _MOST_MEMBERS = 25

@@ -29,9 +29,11 @@ def residuals(simulation: Simulation) -> Array:
     NaN stands for what either side lacks.
     """
     shape = (-1, len(ROWS), len(simulation.plan.settings.measuring.columns))
-    observed = np.array([*simulation.measured.values()], float).reshape(shape)
+    observed = np.array([*simulation.observed_measures.values()], float).reshape(shape)
     details = simulation.statistics.details
-    medians = np.array([details[name][MEDIAN] for name in simulation.measured]).reshape(shape)
+    medians = np.array([details[name][MEDIAN] for name in simulation.observed_measures]).reshape(
+        shape
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         misses = np.log10(observed / medians)
     misses[..., INTENSITY] = (observed - medians)[..., INTENSITY]
@@ -82,7 +84,7 @@ def fit_at_period(component: str, period_s: float, misses_ln: Array) -> FitAtPer
 
 def write_observed(simulation: Simulation, folder: OutputFolder) -> None:
     """Each station's observed and predicted measures, a row for each, if any was observed."""
-    if simulation.measured:
+    if simulation.observed_measures:
         folder.write_text(OBSERVED_FILE, to_csv(_COLUMNS, _spectra_rows(simulation)))
 
 
@@ -90,7 +92,7 @@ def _spectra_rows(simulation: Simulation) -> Iterator[tuple[Any, ...]]:
     measuring = simulation.plan.settings.measuring
     labels = list(zip(measuring.columns, *measuring.abscissae, strict=True))
     stations = simulation.plan.recordings.stations
-    pairs = zip(simulation.measured.items(), residuals(simulation), strict=True)
+    pairs = zip(simulation.observed_measures.items(), residuals(simulation), strict=True)
     for (name, observed), misses in pairs:
         target, levels = stations[name].target, simulation.statistics.details[name]
         totals = np.full_like(levels, np.nan)

@@ -22,10 +22,10 @@ from smgadb.physics.simulate.rupture import Rupture
 from smgadb.physics.simulate.uncertainty import HIGH, LOW, MEDIAN
 from smgadb.physics.units import Array, moment_magnitude
 from smgadb.workflows.scaling.recipes import source_record
-from smgadb.workflows.simulate.account import source_account
 from smgadb.workflows.simulate.observed import goodness_of_fit, residual_rows
-from smgadb.workflows.simulate.realisations import Realisation
 from smgadb.workflows.simulate.run import Simulation
+from smgadb.workflows.simulate.source.account import source_account
+from smgadb.workflows.simulate.source.realisations import Realisation
 from smgadb.workflows.simulate.statistics import UNEXPLAINED
 
 # Beyond this many, sites are in summary.parquet and sites.geojson only.
@@ -137,7 +137,7 @@ def site_row(simulation: Simulation, index: int) -> SimulatedSite:
 
 def _trace_rows(simulation: Simulation, index: int) -> Iterator[SimulatedTrace]:
     name = simulation.plan.sites[index].name
-    observed = simulation.measured.get(name)
+    observed = simulation.observed_measures.get(name)
     for row, component in enumerate(COMPONENTS):
         percentiles = simulation.scalars[index, :, row]
         if np.isfinite(percentiles[MEDIAN, PGA]):
@@ -177,7 +177,7 @@ def summary(simulation: Simulation, data: SimulationAnswer) -> str:
         sentences.append(
             f"The observed PGA is {factors[SCALARS[PGA]]:.2f} and the observed PGV "
             f"{factors[SCALARS[PGV]]:.2f} times the simulated"
-            + (", on average." if len(simulation.measured) > 1 else ".")
+            + (", on average." if len(simulation.observed_measures) > 1 else ".")
         )
     return " ".join(sentences)
 

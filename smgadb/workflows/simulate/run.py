@@ -22,14 +22,18 @@ from smgadb.physics.simulate.uncertainty import PERCENTILES
 from smgadb.physics.units import Array, moment_magnitude
 from smgadb.workflows.observations.folder import RecordFolder
 from smgadb.workflows.parallel import Execution
-from smgadb.workflows.runs import Run, load_run_file, naming
-from smgadb.workflows.simulate.account import source_account
+from smgadb.workflows.runs import Run, file_context, load_run_file
 from smgadb.workflows.simulate.ensemble import Settings, Simulator, measured_blocks
 from smgadb.workflows.simulate.limits import range_caveats
 from smgadb.workflows.simulate.presets import ChosenPreset, chosen_preset
-from smgadb.workflows.simulate.realisations import Realisation, drawn_realisations, source_caveats
 from smgadb.workflows.simulate.scenario import Scenario, resolved
 from smgadb.workflows.simulate.sites import Site, gathered_sites, rough_places_km
+from smgadb.workflows.simulate.source.account import source_account
+from smgadb.workflows.simulate.source.realisations import (
+    Realisation,
+    drawn_realisations,
+    source_caveats,
+)
 from smgadb.workflows.simulate.stations import (
     Recordings,
     observed_motion,
@@ -83,7 +87,7 @@ class SimulationPlan:
 
 @dataclass(frozen=True)
 class Simulation:
-    """The outcome. `motions` are the typical realisation's, and `measured` the observed measures.
+    """The outcome. `motions` are the typical realisation's, and `observed` the records.
 
     `scalars` and `distances_km` run over the sites, as `Statistics` describes them.
     """
@@ -94,7 +98,7 @@ class Simulation:
     distances_km: Array
     motions: dict[str, Motion]
     observed: dict[str, Motion]
-    measured: dict[str, Array]
+    observed_measures: dict[str, Array]
     whole: Totals
 
     @property
@@ -111,7 +115,7 @@ class Simulation:
         return self.plan.members[self.statistics.typical]
 
 
-def planned(
+def plan_simulation(
     path: Declared,
     records: Path | str | None,
     db: Path | str | None,
@@ -119,7 +123,7 @@ def planned(
 ) -> SimulationPlan:
     """`folder` holds the records, if they have been read already."""
     file = load_run_file(path, SimulateFile, records)
-    with naming(path):
+    with file_context(path):
         scenario = resolved(file, db)
         file = scenario.file
         preset = chosen_preset(file.preset, scenario.tectonic_class, file.medium)
@@ -167,8 +171,8 @@ def check_file(
     path: Declared, records: Path | str | None, db: Path | str | None
 ) -> SimulationCheck:
     """The sources are drawn, the records read, and one motion is simulated."""
-    plan = planned(path, records, db)
-    with naming(path):
+    plan = plan_simulation(path, records, db)
+    with file_context(path):
         Simulator(plan.settings, plan.members[0]).motion(plan.featured[0])
     magnitudes = [moment_magnitude(m.stochastic.model.moment_nm) for m in plan.members]
     return {
@@ -188,7 +192,7 @@ def check_file(
     }
 
 
-def simulated(plan: SimulationPlan, folder: OutputFolder, execution: Execution) -> Simulation:
+def run_simulation(plan: SimulationPlan, folder: OutputFolder, execution: Execution) -> Simulation:
     """Run the ensemble, writing its measures and their percentiles as they come."""
     settings, columns = plan.settings, plan.settings.measuring.columns
     observing = [site for site in plan.sites if site.station and site.station.target]

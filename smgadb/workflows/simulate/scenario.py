@@ -19,10 +19,10 @@ from smgadb.physics.simulate.motion import Sampling
 from smgadb.physics.simulate.rupture import OmegaSquared, corner_hz
 from smgadb.physics.source_spectrum import Rock
 from smgadb.workflows.catalog.sources import declared_event, event_keys
-from smgadb.workflows.simulate.deck import with_deck
-from smgadb.workflows.simulate.draws import Assumed
-from smgadb.workflows.simulate.slip_table import slip_table
-from smgadb.workflows.simulate.stored import laws_of, stored_laws, with_stored_model
+from smgadb.workflows.simulate.source.deck import with_deck
+from smgadb.workflows.simulate.source.draws import Assumed
+from smgadb.workflows.simulate.source.lookups import laws_of, stored_laws, with_stored_model
+from smgadb.workflows.simulate.source.slip_table import slip_table
 
 _RECORDED_BAND_HZ, _STOCHASTIC_BAND_HZ = (0.2, 10.0), (0.05, 25.0)
 # An earthquake of no stated class is taken as crustal above this depth, and as intraslab below.

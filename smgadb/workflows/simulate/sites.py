@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from smgadb.errors import InputError, counted, suggestion
+from smgadb.errors import InputError, counted, shortlist, suggestion
 from smgadb.files.declarative.simulate_sites import MOST_SITES, SiteGrid, SiteSpec
-from smgadb.files.site_terms import read_site_terms
-from smgadb.files.sites import read_sites
-from smgadb.files.vs30_grid import vs30_at
+from smgadb.files.tables.site_terms import read_site_terms
+from smgadb.files.tables.sites import read_sites
+from smgadb.files.tables.vs30_grid import vs30_at
 from smgadb.physics.geometry import Position, epicentral_distance_km, wrapped_deg
 from smgadb.physics.simulate.ground import SiteTerm
 from smgadb.physics.source_spectrum import Rock
@@ -51,7 +51,7 @@ def gathered_sites(
     file, ground = scenario.file, scenario.file.ground
     usual = SiteTerm(Rock(ground.vs_km_s, ground.density_kg_m3))
     listed = read_sites(file.sites) if isinstance(file.sites, Path) else file.sites
-    sites = [_listed(spec, usual, stations.get(spec.name)) for spec in listed]
+    sites = [_place_site(spec, usual, stations.get(spec.name)) for spec in listed]
     named = {site.name for site in sites}
     # Beside stations with a small event, one without it is simulated only if it is asked for.
     takes_all = file.stations is not None or not any(s.greens for s in stations.values())
@@ -80,7 +80,7 @@ def rough_places_km(sites: Sequence[Site], centre: Position) -> Array:
     return (distances_km * [np.sin(azimuths), np.cos(azimuths), np.zeros(len(sites))]).T
 
 
-def _listed(spec: SiteSpec, usual: SiteTerm, station: Station | None) -> Site:
+def _place_site(spec: SiteSpec, usual: SiteTerm, station: Station | None) -> Site:
     position, term = Position(spec.latitude, spec.longitude), usual
     if spec.vs30_m_s is not None:
         term = _with_vs30(usual, spec.vs30_m_s)
@@ -110,7 +110,7 @@ def _on_the_map(sites: list[Site], path: Path, usual: SiteTerm, caveats: list[st
         known = wanted and not math.isnan(vs30_m_s)
         placed.append(replace(site, term=_with_vs30(usual, vs30_m_s)) if known else site)
     named = [site.name for site in outside if not site.on_grid]
-    lacking = [f"{counted(len(named), 'site')} ({', '.join(named[:10])})"] if named else []
+    lacking = [f"{counted(len(named), 'site')} ({shortlist(named)})"] if named else []
     # Some nodes of a grid are usually at sea.
     if 0 < len(outside) - len(named) == sum(site.on_grid for site in sites):
         lacking.append("any node of the grid")
@@ -166,7 +166,7 @@ def _with_tables(sites: list[Site], path: Path, usual: SiteTerm, caveats: list[s
     """A table is relative to the file's ground, and replaces the linear term of a site's Vs30."""
     tables = read_site_terms(path, _TABLE_FREQUENCIES_HZ, usual.vs30_m_s)
     if unknown := sorted(set(tables) - {site.name.upper() for site in sites} - {""}):
-        caveats.append(f"{path.name} has site terms for no site: {', '.join(unknown[:10])}.")
+        caveats.append(f"{path.name} has site terms for no site: {shortlist(unknown)}.")
     placed = []
     for site in sites:
         factors = tables.get(site.name.upper(), tables.get(""))

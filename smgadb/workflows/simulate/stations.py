@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
-from smgadb.errors import InputError, suggestion, warn
-from smgadb.files.record import Sensor
+from smgadb.errors import InputError, shortlist, suggestion, warn
+from smgadb.files.records.record import Sensor
 from smgadb.physics.geometry import Position
 from smgadb.physics.inspection import usable_band_hz
 from smgadb.physics.measures.energy import DURATION_FRACTIONS
@@ -111,17 +111,13 @@ def read_recordings(
 
 def _borehole_caveats(found: Recordings, scenario: Scenario) -> Iterator[str]:
     if unused := [row["station"] for row in found.dropped if row["reason"] == _ONLY_BOREHOLE]:
-        yield f"At {_listed(unused)}, the earthquake {_ONLY_BOREHOLE}."
+        yield f"At {shortlist(unused)}, the earthquake {_ONLY_BOREHOLE}."
     buried = [n for n, s in found.stations.items() if s.sensor == "borehole" and not s.greens]
     if buried and scenario.file.ground.site_terms is None:
         yield (
-            f"At {_listed(buried)}, a borehole record is set beside a simulation of the surface, "
+            f"At {shortlist(buried)}, a borehole record is set beside a simulation of the surface, "
             "which shakes more. Learn the sensor's own term with `smgadb site-terms`."
         )
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
 
 
 def _add_station(
@@ -273,7 +269,7 @@ def warn_of_late_shaking(
     if late:
         found.caveats.append(
             "Long after the simulated shaking is over, the record still shakes strongly at "
-            f"{_listed(late)}. If that is another earthquake, which would spoil the observed "
+            f"{shortlist(late)}. If that is another earthquake, which would spoil the observed "
             "durations, end the records before it with output.observed_end_s."
         )
         warn(found.caveats[-1])

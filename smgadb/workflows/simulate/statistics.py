@@ -12,7 +12,7 @@ from smgadb.physics.simulate.sensitivity import Sensitivity
 from smgadb.physics.simulate.uncertainty import MEDIAN, PERCENTILES
 from smgadb.physics.units import Array
 from smgadb.workflows.simulate.ensemble import Block
-from smgadb.workflows.simulate.realisations import Realisation
+from smgadb.workflows.simulate.source.realisations import Realisation
 
 UNEXPLAINED = "everything else"
 _GROUPS = {

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from smgadb.answers.site_terms import LearntSiteTerms, LeftOutEvent, SiteTermRow, UnusedRecord
-from smgadb.errors import InputError, counted, warn
+from smgadb.errors import InputError, counted, shortlist, warn
 from smgadb.physics.site_terms import station_terms, usual_sigmas_ln
 from smgadb.physics.units import M_PER_KM, Array
 from smgadb.progress import Progress
 from smgadb.workflows.observations.folder import RecordFolder
-from smgadb.workflows.runs import naming
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.runs import file_context
+from smgadb.workflows.simulate.run import plan_simulation
 from smgadb.workflows.simulate.stations import NoUsableRecords
 from smgadb.workflows.site_terms.past import PastEvent
 from smgadb.workflows.site_terms.residuals import FREQUENCIES_HZ, StationResiduals, event_residuals
@@ -49,7 +49,7 @@ def gathered_evidence(
     dropped: list[UnusedRecord] = []
     for done, event in enumerate(past):
         progress("Earthquakes", done, len(past))
-        with naming(event.origin):
+        with file_context(event.origin):
             own = _residuals(event, folder_at(event.keys["records"]), db, dropped)
         found += [(event.name, own)] if own else []
     progress("Earthquakes", len(past), len(past))
@@ -61,7 +61,7 @@ def gathered_evidence(
         )
     used = [name for name, _ in found]
     if unused := [event.name for event in past if event.name not in used]:
-        names = ", ".join(unused[:10])
+        names = shortlist(unused)
         warn(f"No record can be used of {counted(len(unused), 'earthquake')}: {names}.")
     stations = _stations([each for _, own in found for each in own], past[0].keys["sensor"])
     residuals_ln = np.full((len(FREQUENCIES_HZ), len(found), len(stations)), np.nan)
@@ -82,7 +82,7 @@ def _residuals(
     event: PastEvent, folder: RecordFolder, db: Path | str | None, dropped: list[UnusedRecord]
 ) -> list[StationResiduals]:
     try:
-        plan = planned(event.keys, None, db, folder)
+        plan = plan_simulation(event.keys, None, db, folder)
     except NoUsableRecords as error:
         found, rows = [], error.dropped
     else:

@@ -9,9 +9,9 @@ from smgadb.errors import InputError
 from smgadb.files.declarative.base import Declared
 from smgadb.files.declarative.common import Event
 from smgadb.files.declarative.simulate import SimulateFile
-from smgadb.files.events import read_events
-from smgadb.files.frames import TableSource, name_of
-from smgadb.workflows.runs import load_run_file, naming
+from smgadb.files.events.reading import read_events
+from smgadb.files.tables.frames import TableSource, name_of
+from smgadb.workflows.runs import file_context, load_run_file
 from smgadb.workflows.simulate.scenario import Scenario, resolved
 
 _REALISATIONS = 12
@@ -78,7 +78,7 @@ def events_of_table(
 
 def _scenario(origin: Declared, records: Path | str | None, db: Path | str | None) -> Scenario:
     file = load_run_file(origin, SimulateFile, records)
-    with naming(origin):
+    with file_context(origin):
         if file.records is None:
             raise InputError(
                 "no folder of records is given",

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from smgadb.answers.suite import SuiteMotion
-from smgadb.errors import InputError, counted, suggestion
+from smgadb.errors import InputError, counted, shortlist, suggestion
 from smgadb.files.declarative.suite import NamedTarget, PercentileTarget, SuiteOptions
-from smgadb.files.frames import TableSource, is_frame
 from smgadb.files.simulate.waveforms import labels
+from smgadb.files.tables.frames import TableSource, is_frame
 from smgadb.physics.simulate.measuring import DURATION, PGA, PGD, PGV, Measuring, horizontal
 from smgadb.physics.simulate.motion import COMPONENTS, Motion
 from smgadb.physics.simulate.rupture import rupture_distance_km
@@ -140,7 +140,7 @@ def _site(plan: SimulationPlan, name: str | None) -> Site:
     if name is None and len(named) == 1:
         return next(iter(named.values()))
     if name is None:
-        remedy = f"Choose from: {', '.join(known[:20])}"
+        remedy = f"Choose from: {shortlist(known, 20)}"
         raise InputError("say which site the suite is for", place="site", remedy=remedy)
     alike = [site for site in plan.sites if site.name.casefold() == name.strip().casefold()]
     if exact := [site for site in alike if site.name == name or len(alike) == 1]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from smgadb.errors import InputError
 from smgadb.files.declarative.suite import Asce7Target, Eurocode8Target, JapanTarget
-from smgadb.files.design_spectrum import read_design_spectrum
-from smgadb.files.frames import TableSource, name_of
+from smgadb.files.tables.design_spectrum import read_design_spectrum
+from smgadb.files.tables.frames import TableSource, name_of
 from smgadb.physics import design_spectra
 from smgadb.physics.simulate.uncertainty import at_percentile
 from smgadb.physics.units import Array

@@ -9,12 +9,12 @@ from smgadb.errors import InputError, suggestion
 from smgadb.files.declarative.base import Declared, folder_of
 from smgadb.files.declarative.common import Event
 from smgadb.files.declarative.teleseismic import TeleseismicFile
-from smgadb.files.events import read_event
+from smgadb.files.events.reading import read_event
 from smgadb.physics.crack import rigidity_pa
 from smgadb.physics.teleseismic.derived import Assumptions
 from smgadb.physics.teleseismic.directivity import ARMS, azimuthal_gap_deg
 from smgadb.physics.teleseismic.paths import PHASES, ElasticMedium, iasp91_rock
-from smgadb.workflows.runs import load_run_file, naming
+from smgadb.workflows.runs import file_context, load_run_file
 from smgadb.workflows.teleseismic.stations import (
     Gathered,
     TeleseismicStation,
@@ -41,7 +41,7 @@ class Inputs:
 
 def read_inputs(declared: Declared, records: Path | str | None = None) -> Inputs:
     file = load_run_file(declared, TeleseismicFile, records)
-    with naming(declared):
+    with file_context(declared):
         return _inputs(file, folder_of(declared).resolve())
 
 

@@ -12,7 +12,7 @@ from smgadb.answers.teleseismic import (
     TeleseismicAnswer,
     TeleseismicParameter,
 )
-from smgadb.errors import InputError
+from smgadb.errors import InputError, shortlist
 from smgadb.files.declarative.common import Event
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import WholeSource
@@ -220,8 +220,7 @@ def _station_caveats(inputs: Inputs, analysis: Analysis) -> list[str]:
     fit, caveats = inputs.file.fit, []
     unasked = [name for name in analysis.dropped if name not in fit.exclude]
     if unasked:
-        listed = ", ".join(unasked[:8]) + (", ..." if len(unasked) > 8 else "")
-        caveats.append(f"Left out, for the reasons in the report: {listed}.")
+        caveats.append(f"Left out, for the reasons in the report: {shortlist(unasked, 8)}.")
     with_pp = sum(station.path.pp_delay_s < fit.after_s for station in analysis.stations)
     if with_pp:
         caveats.append(f"PP, which is not modelled, is in the window at {with_pp} of the stations.")

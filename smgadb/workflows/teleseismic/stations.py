@@ -13,8 +13,8 @@ from smgadb.files.declarative.teleseismic import PulseFit, Windows
 from smgadb.files.records.instrument import Response
 from smgadb.files.records.raw import RawTrace, named_component
 from smgadb.files.records.reading import read_channels
-from smgadb.files.series import read_series
-from smgadb.files.tables import read_table
+from smgadb.files.tables.reading import read_table
+from smgadb.files.tables.series import read_series
 from smgadb.physics.inspection import onset_index
 from smgadb.physics.signal import Band, resampled, tapered
 from smgadb.physics.teleseismic.paths import (

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import smgadb
+from benchmarks.planted.stated import build_stated_source
 from smgadb.files.declarative.study import Study
 from smgadb.physics import crack
 from smgadb.storage import published
@@ -33,7 +34,7 @@ def fetch(query, *parameters, db=None):
 )
 def test_printed_patches_follow_from_their_small_events(model_id, index, moment_nm, stress_mpa):
     with Workspace().reading() as connection:
-        patch = catalog_model(connection, model_id).source_model().patches[index]
+        patch = build_stated_source(catalog_model(connection, model_id)).patches[index]
     assert patch.moment_nm == pytest.approx(moment_nm, rel=0.003)
     assert patch.stress_drop_mpa == pytest.approx(stress_mpa, abs=0.06)
 
@@ -81,7 +82,7 @@ def test_the_intraslab_events_give_the_reference_fits():
 
 def test_the_views_agree_with_the_physics():
     with Workspace().reading() as connection:
-        source = catalog_model(connection, "2011-tohoku/asano-iwata-2012").source_model()
+        source = build_stated_source(catalog_model(connection, "2011-tohoku/asano-iwata-2012"))
     (row,) = smgadb.models(study="asano-iwata-2012").itertuples()
     assert (row.asperity_area_km2, round(row.patch_moment_nm, -19)) == (5042, 1.41e21)
     level_nm_s2 = source.short_period_level_nm_s2(4.46)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import smgadb
+from benchmarks.planted.stated import build_stated_source
 from smgadb.files.declarative.common import Event, Medium
 from smgadb.physics.source import Patch, SourceModel
 from smgadb.storage.catalog.write import save_study
@@ -45,7 +46,7 @@ def load(db, model_id):
 
 def test_an_estimate_comes_back_by_its_id(db):
     entry = load(db, save(db))
-    (patch,) = entry.source_model().patches
+    (patch,) = build_stated_source(entry).patches
     assert patch.start_km == pytest.approx(PATCH.start_km)
     assert dataclasses.replace(patch, start_km=PATCH.start_km, small_event=None) == PATCH
     assert (entry.id, entry.model.layers, entry.model.vs_km_s) == (
@@ -76,7 +77,7 @@ def test_a_published_earthquake_is_reused_and_keeps_its_values(db):
         id="main", time="2005-03-20T10:53:40+09:00", latitude=33.74, longitude=130.18, depth_km=9
     )
     assert save(db, event) == "2005-fukuoka/estimate-1"
-    assert load(db, "2005-fukuoka/estimate-1").source_model().hypocentre.depth_km == 9
+    assert build_stated_source(load(db, "2005-fukuoka/estimate-1")).hypocentre.depth_km == 9
     assert smgadb.show("2005-fukuoka", db=db)["depth_km"] == 14
 
 
@@ -97,7 +98,7 @@ def test_a_synthetic_study_says_nothing_of_a_real_earthquake(db):
 
 def test_the_miyagi_oki_patches_lie_as_the_paper_describes(pristine):
     entry = load(pristine, "2005-miyagi-oki/suzuki-iwata-2007")
-    source = entry.source_model()
+    source = build_stated_source(entry)
     first, second = (np.array(patch.start_km) for patch in source.patches)
     assert np.linalg.norm(second - source.hypocentre_km) == pytest.approx(38, abs=0.5)
     assert np.linalg.norm(second - first) / 7.0 == pytest.approx(3.17, abs=0.005)
@@ -109,8 +110,7 @@ def test_the_miyagi_oki_patches_lie_as_the_paper_describes(pristine):
 def test_what_a_paper_leaves_open_is_named_and_not_invented(pristine):
     entry = load(pristine, "2005-fukuoka-aftershock/suzuki-iwata-2006")
     assert entry.outline(entry.model.patches[0]) is None
-    with pytest.raises(smgadb.InputError, match=r"does not give start_subfault of patch 1\."):
-        entry.source_model()
+    assert entry.missing() == ["start_subfault of patch 1"]
     (alike,) = load(pristine, "2003-miyagi-oki/asano-2004").missing()
     assert alike.startswith("strike_deg, ") and alike.endswith(" of patches 1, 2, 3")
     (small,) = load(pristine, "2005-miyagi-oki/suzuki-iwata-2007").small_events.values()

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 import smgadb
 from benchmarks.planted import time_domain
+from benchmarks.planted.stated import build_stated_source
 from smgadb.physics.geometry import LocalFrame, Position
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.catalog.sources import catalog_model
@@ -94,7 +95,7 @@ def test_the_shipped_file_fits_the_records_and_simulates_by_its_id(data, scenari
 
     # The saved model again, by other code, and at all 18 traces of those stations.
     with Workspace(db).reading() as connection:
-        patches = catalog_model(connection, found["model_id"]).source_model().patches
+        patches = build_stated_source(catalog_model(connection, found["model_id"])).patches
     again = {
         (station, component): by_obspy(records, station, component, patches)
         for station in traces.station.unique()

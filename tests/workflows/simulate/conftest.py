@@ -5,7 +5,7 @@ import tomli_w
 
 from smgadb.files.output import OutputFolder
 from smgadb.workflows.parallel import Execution
-from smgadb.workflows.simulate.run import planned, simulated
+from smgadb.workflows.simulate.run import plan_simulation, run_simulation
 
 SMALL = {
     "realisations": 2,
@@ -35,7 +35,7 @@ def written(tmp_path):
 
 @pytest.fixture
 def plan(written):
-    return lambda records=None, **changes: planned(written(**changes), records, None)
+    return lambda records=None, **changes: plan_simulation(written(**changes), records, None)
 
 
 @pytest.fixture
@@ -43,6 +43,8 @@ def measure(tmp_path):
     """Runs a plan's ensemble, without the exports and the report."""
 
     def run(plan, out="out", execution=None):
-        return simulated(plan, OutputFolder(tmp_path / out, "simulate"), execution or Execution(1))
+        return run_simulation(
+            plan, OutputFolder(tmp_path / out, "simulate"), execution or Execution(1)
+        )
 
     return run

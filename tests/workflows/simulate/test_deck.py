@@ -14,7 +14,7 @@ from smgadb.errors import InputError
 from smgadb.files.egfm import MOST_DECK_BYTES, read_deck
 from smgadb.physics.simulate.measuring import PGA, PGV
 from smgadb.physics.summation import patch_impulses
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 
@@ -67,18 +67,20 @@ def test_the_deck_runs_as_it_is_and_again_without_it(cli, deck, records, tmp_pat
     assert 1 / 1.5 < trace["pgv_m_s"] / trace["observed_pgv_m_s"] < 1.5
     assert str(deck()) in result["run"]["input_hashes"]
     deck().unlink()
-    assert planned(tmp_path / "out/resolved.toml", None, None).run().id == result["run"]["id"]
+    assert (
+        plan_simulation(tmp_path / "out/resolved.toml", None, None).run().id == result["run"]["id"]
+    )
 
 
 def test_at_the_papers_epicentre_it_gives_the_kagoshima_result(deck, records, measure):
     keys = {"band_hz": [0.2, 10], "event": {"latitude": 31.970, "longitude": 130.380}}
-    plan = planned({"egfm_deck": deck()} | keys, records, None)
+    plan = plan_simulation({"egfm_deck": deck()} | keys, records, None)
     assert measure(plan).scalars[0, 1, 0, [PGA, PGV]] == pytest.approx([3.81, 0.134], rel=0.015)
     assert any("the stronger (KGS0029703261731.EW)" in caveat for caveat in plan.caveats)
 
 
 def test_weights_and_delays_are_those_of_the_decks_own_geometry(deck, records):
-    plan = planned({"egfm_deck": deck("0.5 0 0 0", "0.5 2 -1 0.7")}, records, None)
+    plan = plan_simulation({"egfm_deck": deck("0.5 0 0 0", "0.5 2 -1 0.7")}, records, None)
     model, (site,) = plan.members[0].recorded.model, plan.sites
     direct_km, small_km = math.hypot(12.1, 8.2), math.hypot(13.2, 11.1)
     assert site.station.greens.rays_km["small-1"] == pytest.approx(small_km, rel=1e-4)
@@ -106,7 +108,7 @@ def test_weights_and_delays_are_those_of_the_decks_own_geometry(deck, records):
 
 def test_keys_beside_the_deck_override_it(deck, records):
     keys = {"patches": [{"stress_ratio": 2}], "fault": {"rupture_velocity_km_s": [2.2, 2.8]}}
-    plan = planned({"egfm_deck": deck(), "realisations": 2} | keys, records, None)
+    plan = plan_simulation({"egfm_deck": deck(), "realisations": 2} | keys, records, None)
     patches = [member.recorded.model.patches[0] for member in plan.members]
     assert {(p.stress_ratio, p.nx, p.rupture_velocity_km_s) for p in patches} == {
         (2, 5, 2.2),
@@ -159,12 +161,14 @@ def test_a_deck_that_cannot_be_followed_is_refused(deck, old, new, message):
     ],
 )
 def test_what_is_not_followed_is_named(deck, records, old, new, caveat):
-    assert any(caveat in c for c in planned({"egfm_deck": deck(old, new)}, records, None).caveats)
+    assert any(
+        caveat in c for c in plan_simulation({"egfm_deck": deck(old, new)}, records, None).caveats
+    )
 
 
 def test_missing_records_are_named(deck):
     with pytest.raises(InputError, match=r"main\.002 and after\.002 are not both in"):
-        planned({"egfm_deck": deck()}, None, None)
+        plan_simulation({"egfm_deck": deck()}, None, None)
 
 
 def test_a_cut_or_altered_deck_gives_a_plan_or_an_input_error(deck, records):
@@ -176,7 +180,10 @@ def test_a_cut_or_altered_deck_gives_a_plan_or_an_input_error(deck, records):
         try:
             path = deck(DECK, "".join(pieces))
             outcomes.add(
-                bool(read_deck(path) and (trial % 2 or planned({"egfm_deck": path}, records, None)))
+                bool(
+                    read_deck(path)
+                    and (trial % 2 or plan_simulation({"egfm_deck": path}, records, None))
+                )
             )
         except InputError:
             outcomes.add(False)

@@ -12,13 +12,14 @@ import pytest
 
 import smgadb
 from benchmarks import models as benchmark
+from benchmarks.planted.stated import build_stated_source
 from smgadb.errors import InputError
 from smgadb.physics.geometry import Position
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.catalog.sources import catalog_model
 from smgadb.workflows.simulate import results
-from smgadb.workflows.simulate.account import source_account
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.source.account import source_account
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 
@@ -33,7 +34,7 @@ PLACES = {"1992": (34.5, -117), "2005-f": (33.6, 130.4), "": (38.3, 141)}
 def run(model, realisations=2, **keys):
     latitude, longitude = next(place for start, place in PLACES.items() if model.startswith(start))
     site = {"name": "A", "latitude": latitude, "longitude": longitude}
-    return planned(
+    return plan_simulation(
         {"model": model, "sites": [site], "realisations": realisations} | keys, None, None
     )
 
@@ -61,7 +62,7 @@ def test_a_sample_of_the_catalog_checks_and_keeps_its_moment(tmp_path):
 )
 def test_a_complete_model_is_its_smgas_alone(model):
     with Workspace(None).reading() as connection:
-        stated = catalog_model(connection, model).source_model()
+        stated = build_stated_source(catalog_model(connection, model))
     plan = run(model)
     for own, patch in zip(stated.patches, plan.members[1].stochastic.model.patches, strict=True):
         assert patch.corners_km() == pytest.approx(own.corners_km())
@@ -253,10 +254,12 @@ def test_a_moment_tensor_leaves_two_planes_to_try(event, borrowed, planes):
 def test_a_stored_run_repeats_without_the_catalog(tmp_path):
     plan, nowhere = run(AREAS_ONLY, recipe={"laws": "fitted", "scatter": True}), tmp_path / "db"
     stored = tomllib.loads(plan.run().resolved_file)
-    again = planned(stored, None, nowhere)
+    again = plan_simulation(stored, None, nowhere)
     assert not nowhere.exists() and again.run().id == plan.run().id
     assert asdict(again.members[1].stochastic) == asdict(plan.members[1].stochastic)
-    other = planned(stored | {"model": "2001-geiyo/asano-2003", "sites": [GEIYO]}, None, None)
+    other = plan_simulation(
+        stored | {"model": "2001-geiyo/asano-2003", "sites": [GEIYO]}, None, None
+    )
     assert other.scenario.event.name == "2001 Geiyo"
 
 
@@ -269,7 +272,7 @@ def test_a_slip_model_sums_a_recorded_small_event(data, scenarios, measure):
         "stations": ["SLA", "WCS2"],
         "realisations": 2,
     }
-    plan = planned(keys, data / "records/ridgecrest-2019", None)
+    plan = plan_simulation(keys, data / "records/ridgecrest-2019", None)
     assert all(site.is_recorded for site in plan.sites)
     member = plan.members[0]
     assert member.recorded.model.moment_nm == pytest.approx(member.stochastic.model.moment_nm)

@@ -42,14 +42,14 @@ def test_a_record_is_measured_long_after_the_simulation_ends(plan, measure, tmp_
     made = plan(recorded(tmp_path / "records", 200, (9, 1, 0.5), (150, 1, 0.8)), event=TIMED)
     with pytest.warns(SmgadbWarning, match=r"still shakes strongly at A \(14\d s\)"):
         simulation = measure(made)
-    assert simulation.measured["A"][0, PGA] == pytest.approx(0.8, rel=0.01)
+    assert simulation.observed_measures["A"][0, PGA] == pytest.approx(0.8, rel=0.01)
     assert "another earthquake" in made.caveats[-1]
 
 
 def test_the_file_can_end_the_records_before_a_later_earthquake(plan, measure, tmp_path):
     folder = recorded(tmp_path / "records", 200, (9, 1, 0.5), (150, 1, 0.8))
     made = plan(folder, event=TIMED, output={"observed_end_s": 100})
-    assert measure(made).measured["A"][0, PGA] == pytest.approx(0.5, rel=0.01)
+    assert measure(made).observed_measures["A"][0, PGA] == pytest.approx(0.5, rel=0.01)
     assert not any("another earthquake" in caveat for caveat in made.caveats)
 
 
@@ -58,14 +58,14 @@ def test_a_listed_small_event_in_the_coda_is_not_measured_with_it(plan, measure,
     small |= {"latitude": 35, "longitude": 135, "depth_km": 12}
     folder = recorded(tmp_path / "records", 200, (9, 1, 0.5), (150, 0.1, 0.8))
     simulation = measure(plan(folder, event=TIMED, small_events=[small]))
-    assert simulation.measured["A"][0, PGA] == pytest.approx(0.5, rel=0.01)
+    assert simulation.observed_measures["A"][0, PGA] == pytest.approx(0.5, rel=0.01)
 
 
 @pytest.mark.parametrize(("width_s", "kept"), [(1, True), (30, False)])
 def test_a_short_record_counts_if_its_shaking_is_over(plan, measure, tmp_path, width_s, kept):
     event = TIMED | {"magnitude": 7.6}
     made = plan(recorded(tmp_path / "records", 18, (9, width_s, 0.5)), event=event)
-    assert ("A" in measure(made).measured) is kept
+    assert ("A" in measure(made).observed_measures) is kept
     assert any("is short" in row["reason"] for row in made.recordings.dropped) is not kept
 
 
@@ -86,7 +86,7 @@ def kiknet(data, tmp_path):
 def test_the_sensor_that_is_asked_for_is_measured(plan, measure, kiknet, sensor, peak_gal):
     made = plan(kiknet("12"), event=NAGANO, sites=None, sensor=sensor, band_hz=[0.1, 50])
     simulation = measure(made)
-    assert 100 * simulation.measured["NGNH31"][1, PGA] == pytest.approx(peak_gal, rel=0.02)
+    assert 100 * simulation.observed_measures["NGNH31"][1, PGA] == pytest.approx(peak_gal, rel=0.02)
     buried = sensor == "borehole"
     assert any("simulation of the surface" in caveat for caveat in made.caveats) is buried
     assert bool(second_opinion(simulation).at(0)) is not buried

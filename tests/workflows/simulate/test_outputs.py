@@ -16,10 +16,10 @@ from obspy.io.stationxml.core import validate_stationxml
 from scipy.interpolate import RegularGridInterpolator
 
 import smgadb
-from smgadb.files.fsp import read_fsp
 from smgadb.files.records.reading import read_records
 from smgadb.files.simulate.rupture import to_fsp, to_srf
 from smgadb.files.simulate.waveforms import labels
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import Position, epicentral_distance_km
 from smgadb.physics.slip import potency_m_km2
 
@@ -192,7 +192,7 @@ def test_geojson_is_cut_at_the_meridian_with_rings_anticlockwise(run):
 
 
 def test_fsp_is_read_as_srcmods_files_are(run):
-    model = read_fsp(run.folder / "source.fsp")
+    model = read_slip_model(run.folder / "source.fsp", quiet=True)
     (segment,) = model.segments
     assert model.hypocentre in ((-17, 180, 30), (-17, -180, 30)) and model.day == ORIGIN.date()
     assert (model.strike_deg, model.dip_deg, model.rake_deg) == (80, 25, 95)
@@ -240,7 +240,7 @@ def test_separate_patches_are_segments(plan, tmp_path):
     patches = [patch, patch | {"along_strike_km": 10, "strike_deg": 50, "delay_s": 7}]
     rupture = plan(patches=patches).members[0].stochastic
     (tmp_path / "two.fsp").write_text(to_fsp(rupture.model, rupture.rock, "Two", "tag", None))
-    segments = read_fsp(tmp_path / "two.fsp").segments
+    segments = read_slip_model(tmp_path / "two.fsp", quiet=True).segments
     assert [segment.strike_deg for segment in segments] == [30, 50]
     assert potency_m_km2(segments) * 1e6 * 2700 * 3500**2 == pytest.approx(2e18, rel=1e-4)
     planes, points = srf_parts(to_srf(rupture.model, rupture.rock))

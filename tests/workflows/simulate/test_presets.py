@@ -18,7 +18,7 @@ from smgadb.files.declarative.preset import SHIPPED_PRESETS
 from smgadb.physics.simulate.measuring import DURATION, PGA, ROTD50
 from smgadb.resources import shipped
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 
 SITE = {"name": "A", "latitude": 35.2, "longitude": 135.1}
 SLAB = {"class": "intraslab", "magnitude": 7, "depth_km": 60}
@@ -59,7 +59,7 @@ def test_the_plain_preset_repeats_a_run_of_the_first_release(tmp_path):
     query = "SELECT * FROM measures WHERE realisation = 1 AND component = 'RotD50'"
     stored = smgadb.sql(query, db=tmp_path / "workspace").iloc[0]
     keys = tomllib.loads((frozen / "simulate.toml").read_text("utf-8"))
-    found = measured(planned(keys | {"preset": "plain"}, None, None))
+    found = measured(plan_simulation(keys | {"preset": "plain"}, None, None))
     scalars = found.index[: DURATION + 1]
     assert found[scalars].to_numpy() == pytest.approx(stored[scalars].to_numpy(float), rel=0.01)
     assert found.filter(like="psa").to_numpy() == pytest.approx(stored.psa_m_s2, rel=0.01)
@@ -130,7 +130,7 @@ def test_a_users_preset_is_hashed_and_is_not_needed_again(plan, tmp_path):
     run = first.run()
     assert list(run.input_hashes.values()) == [hashlib.sha256(OWN.encode()).hexdigest()]
     (tmp_path / "My Region.TOML").unlink()
-    again = planned(tomllib.loads(run.resolved_file), None, None)
+    again = plan_simulation(tomllib.loads(run.resolved_file), None, None)
     assert again.run().id == run.id != plan(event=SLAB).run().id
     assert measured(again).equals(measured(first))
 
@@ -185,7 +185,7 @@ def test_each_limit_is_warned_of(plan, keys, words):
 
 
 def test_the_demo_is_within_its_preset(scenarios):
-    assert planned(scenarios / "intraslab.toml", None, None).caveats == []
+    assert plan_simulation(scenarios / "intraslab.toml", None, None).caveats == []
 
 
 def test_a_map_gives_vs30_to_the_sites_that_state_none(plan, tmp_path):

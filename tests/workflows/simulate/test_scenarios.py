@@ -16,7 +16,7 @@ from smgadb.workflows.checkpoints import Checkpoints
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.simulate import ensemble
 from smgadb.workflows.simulate.results import result_data
-from smgadb.workflows.simulate.run import check_file, planned
+from smgadb.workflows.simulate.run import check_file, plan_simulation
 
 PATCH = {"length_km": 6, "width_km": 4, "stress_drop_mpa": 12}
 DIVIDED = {"length_km": 6, "width_km": 4, "nx": 3, "nw": 3, "nt": 3, "stress_ratio": 1}
@@ -246,8 +246,8 @@ def test_the_run_id_follows_the_inputs_and_survives_the_resolved_file(written, t
     table = tmp_path / "sites.csv"
     table.write_text("name,latitude,longitude\nA,35.2,135\n")
     path = written(sites="sites.csv", event={"magnitude": {"min": 6, "max": 6.2}})
-    run = planned(path, None, None).run()
+    run = plan_simulation(path, None, None).run()
     (tmp_path / "resolved.toml").write_text(run.resolved_file)
-    assert planned(tmp_path / "resolved.toml", None, None).run().id == run.id
+    assert plan_simulation(tmp_path / "resolved.toml", None, None).run().id == run.id
     table.write_text("name,latitude,longitude\nA,35.3,135\n")
-    assert planned(path, None, None).run().id != run.id
+    assert plan_simulation(path, None, None).run().id != run.id

@@ -10,12 +10,12 @@ import pytest
 
 import smgadb
 from smgadb.errors import InputError
-from smgadb.files.fsp import read_fsp
 from smgadb.files.simulate.rupture import to_fsp, to_srf
+from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import Position, fault_axes
 from smgadb.physics.simulate.planes import slip_planes
-from smgadb.workflows.simulate.account import source_account
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.source.account import source_account
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 
@@ -27,15 +27,17 @@ SITES = [{"name": "A", "latitude": 35.2, "longitude": 135.1}]
 
 
 def of_file(path, **keys):
-    latitude, longitude, _ = read_fsp(path).hypocentre
+    latitude, longitude, _ = read_slip_model(path, quiet=True).hypocentre
     site = {"name": "A", "latitude": latitude + 0.4, "longitude": longitude}
-    return planned({"slip_file": path, "sites": [site], "realisations": 2} | keys, None, None)
+    return plan_simulation(
+        {"slip_file": path, "sites": [site], "realisations": 2} | keys, None, None
+    )
 
 
 @pytest.mark.parametrize("tag", ["s1992LANDERwald", "s2000TOTTORseki", "s2003TOKACHyagi"])
 def test_every_cell_slips_where_and_as_much_as_the_file_says(data, tag):
     path = data / f"slip-models/{tag}.fsp"
-    stated, plan = read_fsp(path), of_file(path)
+    stated, plan = read_slip_model(path, quiet=True), of_file(path)
     rupture = plan.members[0].stochastic
     model, planes = rupture.model, slip_planes(rupture.model, rupture.rock)
     assert model.moment_nm == pytest.approx(stated.moment_nm)
@@ -55,7 +57,7 @@ def test_every_cell_slips_where_and_as_much_as_the_file_says(data, tag):
 
 def test_a_files_own_times_are_kept_unless_the_speed_is_given(data):
     path = next((data / "slip-models").glob("*1000dyad*"))
-    stated = read_fsp(path).segments[0]
+    stated = read_slip_model(path, quiet=True).segments[0]
 
     def mean_start_s(**keys):
         rupture = of_file(path, **keys).members[0].stochastic
@@ -74,7 +76,7 @@ def test_a_run_repeats_without_its_slip_file(data, tmp_path):
     run = plan.run()
     assert list(run.input_hashes) == [str(path)]
     path.unlink()
-    again = planned(tomllib.loads(run.resolved_file), None, None)
+    again = plan_simulation(tomllib.loads(run.resolved_file), None, None)
     assert again.run().id == run.id
     assert asdict(again.members[1].stochastic) == asdict(plan.members[1].stochastic)
 
@@ -106,7 +108,7 @@ def test_a_slip_table_runs_and_its_written_file_runs_again(tmp_path):
 )
 def test_a_wrong_slip_table_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
-        planned({"slip": SLIP | {"planes": [PLANE | changes]}, "sites": SITES}, None, None)
+        plan_simulation({"slip": SLIP | {"planes": [PLANE | changes]}, "sites": SITES}, None, None)
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from smgadb.storage.catalog.write import save_study
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.catalog.sources import study_of_source
 from smgadb.workflows.simulate import results
-from smgadb.workflows.simulate.run import planned
+from smgadb.workflows.simulate.run import plan_simulation
 
 
 @pytest.fixture
@@ -101,15 +101,15 @@ def test_a_saved_model_gives_the_motion_of_its_patches(plan, measure, ridgecrest
     with Workspace(tmp_path / "db").writing() as connection:
         model_id = save_study(connection, study).models[0].id
     (tmp_path / "by-id.toml").write_text(f'model = "{model_id}"')
-    by_id = measure(planned(tmp_path / "by-id.toml", records, tmp_path / "db"))
+    by_id = measure(plan_simulation(tmp_path / "by-id.toml", records, tmp_path / "db"))
     assert by_id.statistics.details["SLA"] == pytest.approx(
         measure(direct).statistics.details["SLA"], rel=1e-3
     )
-    assert len(by_id.plan.members) == 1 and len(by_id.measured) == 9
+    assert len(by_id.plan.members) == 1 and len(by_id.observed_measures) == 9
 
 
 def test_aomori_has_the_documented_bias_and_scatter(scenarios, data, measure):
-    made = planned(scenarios / "aomori-2018.toml", data / "records/aomori-2018", None)
+    made = plan_simulation(scenarios / "aomori-2018.toml", data / "records/aomori-2018", None)
     pga, pgv = results.residual_rows(measure(made))[:2]
     assert pga["n_sites"] == 9
     figures = [row[key] for row in (pga, pgv) for key in ("bias", "scatter")]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smgadb.errors import InputError
-from smgadb.files.numerals import decimal_marks, parse_number
 from smgadb.files.records.numbers import quick_samples
 from smgadb.files.records.raw import named_component, unit_named
 from smgadb.files.records.supplied import Facts
+from smgadb.files.tables.numerals import decimal_marks, parse_number
 from smgadb.physics.units import Array
 
 NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eEdD][-+−]?\d+)?")

@@ -8,7 +8,6 @@ import numpy as np
 
 from smgadb.errors import InputError
 from smgadb.files.dates import JST
-from smgadb.files.record import Sensor
 from smgadb.files.records.limits import check_sample_count
 from smgadb.files.records.numbers import (
     NUMBER,
@@ -19,6 +18,7 @@ from smgadb.files.records.numbers import (
     to_float,
 )
 from smgadb.files.records.raw import RawTrace
+from smgadb.files.records.record import Sensor
 from smgadb.files.records.sources import RecordFile
 from smgadb.physics.units import Array
 

@@ -1,0 +1,1 @@
+"""Lists of earthquakes, as agencies and papers give them."""

@@ -1,0 +1,1 @@
+"""Finite-fault slip models, in each of their formats."""

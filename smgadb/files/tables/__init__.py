@@ -1,0 +1,1 @@
+"""Tables as people save them, and the readers of each kind of table."""
