@@ -20,7 +20,7 @@ from benchmarks.printing import show
 from smgadb.physics.simulate.preset import Preset
 from smgadb.physics.simulate.rupture import OmegaSquared
 from smgadb.physics.units import Array, moment_magnitude
-from smgadb.workflows.simulate.run import SimulationPlan
+from smgadb.workflows.simulate.plan import SimulationPlan
 from smgadb.workflows.simulate.sites import rough_places_km
 
 SUBDUCTION = ("interplate", "intraslab")
@@ -176,10 +176,11 @@ def main() -> None:
         output = case.keys["output"] | {"frequencies_hz": FREQUENCIES_HZ.tolist()}
         keys = {"realisations": given.realisations, "seed": seed, "output": output}
         plans.append(targets.plan_of(case.keys | keys))
-    presets = shipped = {plan.preset.name: plan.settings.preset for plan in plans}
+    presets = shipped = {plan.scenario.preset.name: plan.settings.preset for plan in plans}
     for _ in range(given.rounds):
         plans = [
-            replace(p, settings=replace(p.settings, preset=presets[p.preset.name])) for p in plans
+            replace(p, settings=replace(p.settings, preset=presets[p.scenario.preset.name]))
+            for p in plans
         ]
         presets = fitted(list(map(StandIn, cases, plans)), presets)
     rows = [

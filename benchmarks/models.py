@@ -17,7 +17,7 @@ from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.simulate.dip import far_field_spectra
 from smgadb.physics.slip import potency_m_km2
 from smgadb.physics.units import M2_PER_KM2, M_PER_KM
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 # An SMGA model's own moment is that of its patches, where the study gives them moments.
 _MODELS = """

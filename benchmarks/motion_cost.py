@@ -17,7 +17,7 @@ from scipy import fft
 
 from smgadb.physics.simulate.motion import FFT_ROWS, Motion
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 RELEASE = "7f1a4c6"
 CHECKOUT = Path(__file__).resolve().parents[1]

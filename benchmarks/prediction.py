@@ -26,7 +26,7 @@ from smgadb.physics.source_spectrum import source_spectrum_nm_s2
 from smgadb.physics.units import Array
 from smgadb.resources import shipped
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import SimulationPlan
+from smgadb.workflows.simulate.plan import SimulationPlan
 
 # The class, the depth of the fault's top in km, and its dip.
 FAULTS = (("crustal", 2, 90), ("interplate", 15, 20), ("intraslab", 28, 50))

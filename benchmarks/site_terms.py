@@ -23,7 +23,8 @@ from smgadb.physics.simulate.measuring import horizontal
 from smgadb.physics.site_terms import station_terms, usual_sigmas_ln
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.simulate.observed import residuals
-from smgadb.workflows.simulate.run import plan_simulation, run_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
+from smgadb.workflows.simulate.run import run_simulation
 
 # From the Southern California Seismic Network. Two aftershocks have only a local magnitude.
 RIDGECREST_EVENTS = pd.DataFrame(

@@ -22,7 +22,7 @@ from smgadb.physics.source import SourceModel
 from smgadb.physics.units import STANDARD_GRAVITY_M_S2, Array
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.simulate.ensemble import measured_blocks
-from smgadb.workflows.simulate.run import SimulationPlan, plan_simulation
+from smgadb.workflows.simulate.plan import SimulationPlan, plan_simulation
 
 DATA = Path(os.environ.get("SMGADB_TEST_DATA", "../shared"))
 CELL = ["distance_km", "vs30_m_s"]

@@ -1,11 +1,12 @@
 """What a simulation answers: the content of its result.json, and what `check` says of its file."""
 
-from typing import Any, NotRequired
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
 from smgadb.answers.observed import FitAtPeriod, Residual
 from smgadb.answers.presets import PresetAccount
+from smgadb.answers.recipe import RecipeSource
 from smgadb.answers.sources import SourceAccount
 
 
@@ -107,11 +108,38 @@ class VarianceShare(TypedDict):
     pgv_share: float
 
 
+class SigmaRow(TypedDict):
+    """The parts of the method's own error in a measure, as standard deviations of its logarithm."""
+
+    measure: str
+    between_events: float
+    between_sites: float
+    rest: float
+
+
+class SimulationMethod(TypedDict):
+    """The rock is that at the source. `realisations_needed` is the fewest that give sensitivity.
+
+    `sites_with_table` are those of the featured sites that have a table of site terms.
+    """
+
+    vs_km_s: float
+    density_kg_m3: float
+    vertical_ratio: float
+    fill_dip: bool
+    sites_with_table: list[str]
+    realisations_needed: int | None
+    sigmas_ln: list[SigmaRow]
+
+
 _Classed = TypedDict("_Classed", {"class": str | None})
 
 
 class SimulationAnswer(SourceAccount, _Classed):
-    """`sites` and `traces` are those of the first `n_sites_listed` sites."""
+    """`sites` and `traces` are those of the first `n_sites_listed` sites.
+
+    `featured_sites` have a waveform or a record. Release 0.2 stored neither them nor `method`.
+    """
 
     title: str
     synthetic: bool
@@ -123,13 +151,15 @@ class SimulationAnswer(SourceAccount, _Classed):
     band_hz: tuple[float, float]
     preset: PresetAccount
     source: TypicalSource
-    recipe: dict[str, Any] | None
+    recipe: RecipeSource | None
     patches: list[SimulatedPatch]
     sites: list[SimulatedSite]
     traces: list[SimulatedTrace]
     sensitivity: list[VarianceShare]
     residuals: list[Residual]
     goodness_of_fit: list[FitAtPeriod]
+    featured_sites: NotRequired[list[str]]
+    method: NotRequired[SimulationMethod]
     dropped: list[dict[str, str]]
     warnings: list[str]
 

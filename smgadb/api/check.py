@@ -1,8 +1,9 @@
 """`smgadb.check`."""
 
 from pathlib import Path
-from typing import Any
+from typing import cast
 
+from smgadb.answers.check import CheckAnswer
 from smgadb.errors import warn
 from smgadb.files.declarative.base import Declared
 from smgadb.files.serialize import plain
@@ -12,7 +13,7 @@ from smgadb.workflows.runs import file_context
 
 def check(
     file: Declared, *, records: Path | str | None = None, db: Path | str | None = None
-) -> dict[str, Any]:
+) -> CheckAnswer:
     """Validate a declarative file and its data, and say what its run would do.
 
     For an estimate that is every trace with its usable band or the reason it is dropped, the small
@@ -49,4 +50,4 @@ def check(
         found = plain({"kind": kind} | KINDS[kind].check(file, records, db))
     for caveat in found.get("warnings", []):
         warn(caveat)
-    return dict(found)
+    return cast(CheckAnswer, found)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from obspy import Stream
 
-    from smgadb.workflows.simulate.run import SimulationPlan
+    from smgadb.workflows.simulate.plan import SimulationPlan
 
 _SIMULATED_TABLES = ("measures", "summary", "total", "realisations")
 _SHOWN = {
@@ -108,7 +108,7 @@ class RunResult:
             files = waveforms.written_files(self.folder / "waveforms")
         if files and set(sites) <= files.keys() and self._is_in_folder:
             return waveforms.read_stream(files, sites)
-        return waveforms.simulated_stream(self._plan(), sites, number)
+        return waveforms.simulate_stream(*self._plan(), sites, number)
 
     @naming_wrong_arguments
     def plot(self, site: str | None = None) -> "Figure":
@@ -191,21 +191,22 @@ class RunResult:
                 return pd.read_parquet(self.folder / f"{key}.parquet", filters=filters)
         return self._stored().table(key, site)
 
-    def _plan(self) -> "SimulationPlan":
-        from smgadb.workflows.simulate.run import plan_simulation
+    def _plan(self) -> "tuple[SimulationPlan, StoredScenario | None]":
+        from smgadb.workflows.library.repeating import plan_again
+        from smgadb.workflows.simulate.plan import plan_simulation
 
-        if (release := self.data["run"]["program_version"]) != __version__:
-            warn(f"Release {release} made this run; {__version__} simulates these waveforms.")
         try:
             stored = self._stored()
         except InputError:
             if not self._is_in_folder:
                 raise
             plan = plan_simulation(self.folder / "resolved.toml", None, self.db)
-            if release == __version__ and plan.run().id != self.data["run"]["id"]:
+            if (release := self.data["run"]["program_version"]) != __version__:
+                warn(f"Release {release} made this run; {__version__} simulates these waveforms.")
+            elif plan.run().id != self.data["run"]["id"]:
                 warn("An input has changed since the run, so these waveforms may not be its own.")
-            return plan
-        return stored.plan()
+            return plan, None
+        return plan_again(stored), stored
 
 
 def open_result(source: Path | str, *, db: Path | str | None = None) -> RunResult:

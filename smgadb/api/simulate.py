@@ -1,5 +1,6 @@
 """`smgadb.simulate` and `smgadb.rerun_scenario`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,17 @@ from smgadb.errors import warn
 from smgadb.files.declarative.base import Declared
 from smgadb.progress import Progress, silent
 from smgadb.reports.simulate.page import simulation_page
-from smgadb.workflows.library import keeping, repeating
+from smgadb.workflows.library import keeping, numbers, repeating
 from smgadb.workflows.library.stored import stored_scenario
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.runs import file_context
 from smgadb.workflows.simulate import exports, results
+from smgadb.workflows.simulate.plan import SimulationPlan, plan_simulation
 from smgadb.workflows.simulate.run import (
     Simulation,
-    SimulationPlan,
-    plan_simulation,
     run_simulation,
 )
+from smgadb.workflows.simulate.view import FolderResults, read_view
 
 
 def simulate(
@@ -77,11 +78,15 @@ def simulate(
     """
     plan = plan_simulation(file, records, db)
     steps = RunSteps(plan.run(), out, db, exports.planned_files(plan))
-    inputs = keeping.copied_inputs(steps.run)
+    inputs, is_kept = keeping.copied_inputs(steps.run), plan.scenario.file.output.catalog
+    if is_kept:
+        plan = replace(
+            plan, caveats=(*plan.caveats, *keeping.takeover_caveats(plan.scenario.file.id, db))
+        )
     with file_context(file):
-        simulation = _simulated(plan, steps, steps.execution(workers, scheduler, progress))
-    summary, data = _answer(simulation)
-    if plan.scenario.file.output.catalog:
+        simulation = _run_and_write(plan, steps, steps.execution(workers, scheduler, progress))
+    summary, data = _build_answer(simulation)
+    if is_kept:
         result, workspace = steps.run.content(summary, data), steps.workspace
         with workspace.scratch() as scratch:
             store = keeping.staged(
@@ -90,7 +95,7 @@ def simulate(
             data["scenario_id"], data["scenario_version"] = steps.save(store)
     else:
         steps.save()
-    return steps.finish(summary, data, simulation_page(simulation, data, summary, steps.run))
+    return _finish(simulation, steps, summary, data)
 
 
 def rerun_scenario(
@@ -105,8 +110,8 @@ def rerun_scenario(
 ) -> RunResult:
     """Run a stored scenario again, without its file or any table that the file named.
 
-    On the release that stored it, the numbers are the same; a warning says when they are not. No
-    version is added. Records are not kept in the library: an error names those that are gone.
+    It keeps its numbers, whichever release stored it; a warning says if they differ. No version is
+    added. Records are not kept in the library: an error names those that are gone.
 
     Parameters
     ----------
@@ -132,16 +137,16 @@ def rerun_scenario(
     docs/library.md, in the manual.
     """
     stored = stored_scenario(id, db)
-    plan = stored.plan(records)
+    plan = repeating.plan_again(stored, records)
     steps = RunSteps(repeating.run_again(stored, plan), out, db, exports.planned_files(plan))
-    simulation = _simulated(plan, steps, steps.execution(workers, scheduler, progress))
-    repeating.warn_of_other_numbers(stored, simulation)
-    summary, data = _answer(simulation)
+    simulation = _run_and_write(plan, steps, steps.execution(workers, scheduler, progress))
+    summary, data = _build_answer(simulation)
+    data["warnings"] += numbers.check_run(stored, steps.folder.path / "measures.parquet")
     data["scenario_id"], data["scenario_version"] = stored.row["scenario_id"], stored.row["version"]
-    return steps.finish(summary, data, simulation_page(simulation, data, summary, steps.run))
+    return _finish(simulation, steps, summary, data)
 
 
-def _simulated(plan: SimulationPlan, steps: RunSteps, execution: Execution) -> Simulation:
+def _run_and_write(plan: SimulationPlan, steps: RunSteps, execution: Execution) -> Simulation:
     """Run the ensemble and write its files. What is known to be doubtful is said before it."""
     for caveat in plan.caveats:
         warn(caveat)
@@ -150,7 +155,19 @@ def _simulated(plan: SimulationPlan, steps: RunSteps, execution: Execution) -> S
     return simulation
 
 
-def _answer(simulation: Simulation) -> tuple[str, dict[str, Any]]:
+def _build_answer(simulation: Simulation) -> tuple[str, dict[str, Any]]:
     data = results.result_data(simulation)
     ids = {"scenario_id": None, "scenario_version": None}
     return results.summary(simulation, data), {**ids, **data}
+
+
+def _finish(
+    simulation: Simulation, steps: RunSteps, summary: str, data: dict[str, Any]
+) -> RunResult:
+    """Draw the report from the written results, and say what the run itself found doubtful."""
+    run, plan = steps.run, simulation.plan
+    content = run.content(summary, data)
+    view = read_view(FolderResults(steps.folder.path, content, run.resolved_file, plan.members))
+    exports.write_contours(view, steps.folder)
+    unsaid = data["warnings"][len(plan.caveats) :]
+    return steps.finish(summary, data, simulation_page(view, simulation, run), unsaid)

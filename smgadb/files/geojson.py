@@ -1,7 +1,7 @@
 """GeoJSON by RFC 7946: longitude first, rings anticlockwise, shapes cut at the 180th meridian."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,12 @@ def write_features(path: Path, features: Iterable[tuple[Geometry, Mapping[str, A
             stream.write(",\n" if index else "\n")
             stream.write(json.dumps(plain(feature), ensure_ascii=False))
         stream.write("\n]}\n")
+
+
+def read_features(path: Path) -> Iterator[dict[str, Any]]:
+    """Those of a file from `write_features`, one at a time."""
+    with path.open(encoding="utf-8", newline="\n") as stream:
+        yield from (json.loads(line.rstrip(",\n")) for line in stream if '"geometry"' in line)
 
 
 def point(position: Position) -> Geometry:

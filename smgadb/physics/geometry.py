@@ -44,14 +44,26 @@ class LocalFrame:
 
     def to_position(self, point_km: ArrayLike) -> Position:
         """The inverse of `to_km`; longitudes come back within -180 to 180."""
-        east_km, north_km, depth_km = np.asarray(point_km, dtype=float)
-        line = Geodesic.WGS84.Direct(
-            self.latitude,
-            self.longitude,
-            math.degrees(math.atan2(east_km, north_km)),
-            math.hypot(east_km, north_km) * M_PER_KM,
-        )
-        return Position(line["lat2"], line["lon2"], float(depth_km))
+        line = self._line_to(point_km)
+        return Position(line["lat2"], line["lon2"], float(np.asarray(point_km)[2]))
+
+    def turn_deg(self, point_km: ArrayLike) -> float:
+        """What a strike in this frame gains when it is measured from north at a point.
+
+        The meridians converge: turn = azimuth on arrival - azimuth on leaving, along the geodesic
+        from the centre. That is about the step in longitude times the sine of the latitude.
+
+        >>> round(LocalFrame(60, 0).turn_deg((55.8, 0, 0)), 2)
+        0.87
+        """
+        line = self._line_to(point_km)
+        return float(wrapped_deg(line["azi2"] - line["azi1"]))
+
+    def _line_to(self, point_km: ArrayLike) -> dict[str, float]:
+        east_km, north_km, _ = np.asarray(point_km, dtype=float)
+        azimuth_deg = math.degrees(math.atan2(east_km, north_km))
+        length_m = math.hypot(east_km, north_km) * M_PER_KM
+        return Geodesic.WGS84.Direct(self.latitude, self.longitude, azimuth_deg, length_m)
 
 
 def fault_axes(strike_deg: float, dip_deg: float) -> tuple[Array, Array]:

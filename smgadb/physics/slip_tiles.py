@@ -9,7 +9,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from smgadb.physics.geometry import LocalFrame, fault_axes, wrapped_deg
+from smgadb.physics.geography import degrees_to_km, km_to_degrees
+from smgadb.physics.geometry import LocalFrame, fault_axes
 from smgadb.physics.slip import SlipSegment
 from smgadb.physics.units import KM_PER_DEGREE, Array
 
@@ -112,16 +113,10 @@ def _tiles(segment: SlipSegment, origin: LocalFrame) -> _Tiles:
         return np.full(segment.slip_m.size, np.nan) if values is None else values.ravel()
 
     latitude, rake = flat(segment.latitude), np.radians(flat(segment.rake_deg))
-    east_deg = wrapped_deg(flat(segment.longitude) - origin.longitude)
+    step_deg = latitude - origin.latitude, flat(segment.longitude) - origin.longitude
     along_strike, down_dip = fault_axes(segment.strike_deg, segment.dip_deg)
     return _Tiles(
-        np.column_stack(
-            [
-                east_deg * KM_PER_DEGREE * np.cos(np.radians(latitude)),
-                (latitude - origin.latitude) * KM_PER_DEGREE,
-                flat(segment.depth_km),
-            ]
-        ),
+        np.column_stack([*degrees_to_km(*step_deg, latitude), flat(segment.depth_km)]),
         np.tile(_normal(segment.strike_deg, segment.dip_deg), (rake.size, 1)),
         np.outer(np.cos(rake), along_strike) - np.outer(np.sin(rake), down_dip),
         np.tile([segment.cell_length_km, segment.cell_width_km], (rake.size, 1)),
@@ -161,7 +156,7 @@ def _resampled(tiles: _Tiles, origin: LocalFrame) -> SlipSegment:
         cell_length_km=float(cell_km[0]),
         cell_width_km=float(cell_km[1]),
         latitude=latitude,
-        longitude=origin.longitude + east_km / KM_PER_DEGREE / np.cos(np.radians(latitude)),
+        longitude=origin.longitude + km_to_degrees(east_km, north_km, latitude)[1],
         depth_km=depth_km,
         slip_m=slip_m,
         **{name: values for name, values in optional.items() if not np.isnan(values).any()},

@@ -109,12 +109,25 @@ class BaseMap:
 
     def source(self, model: SourceModel, colour: str = VERMILION, label: str = "SMGA") -> None:
         """A model's patches and epicentre. The outline of a whole fault is left unfilled."""
-        solid = [patch for patch in model.patches if not patch.spans_fault]
-        for index, patch in enumerate(p for p in model.patches if p.spans_fault):
-            self.outline(model.outline(patch), INK, None if index else "fault", fill=0.0)
-        for index, patch in enumerate(solid):
-            self.outline(model.outline(patch), colour, None if index else literal(label))
+        faults, solids = (
+            [model.outline(p) for p in model.patches if p.spans_fault is spans]
+            for spans in (True, False)
+        )
+        self.patches(faults, solids, colour, label)
         self.epicentre(model.hypocentre)
+
+    def patches(
+        self,
+        faults: Iterable[Sequence[Position]],
+        solids: Iterable[Sequence[Position]],
+        colour: str,
+        label: str,
+    ) -> None:
+        """Outlines of whole faults, and filled ones of SMGAs or asperities."""
+        for corners in faults:
+            self.outline(corners, INK, "fault", fill=0.0)
+        for corners in solids:
+            self.outline(corners, colour, literal(label))
 
     def stations(
         self, stations: Mapping[str, Position], colour: str = INK, label: str | None = "station"

@@ -31,7 +31,7 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "simulate": Kind("simulate", "SimulateFile", "simulate.run"),
+    "simulate": Kind("simulate", "SimulateFile", "simulate.check"),
     "estimate": Kind("estimate", "EstimateFile", "estimate.run"),
     "locate": Kind("locate", "LocateFile", "locate"),
     "teleseismic": Kind("teleseismic", "TeleseismicFile", "teleseismic.inputs"),

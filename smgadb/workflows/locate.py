@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline, griddata
+from scipy.interpolate import RectBivariateSpline
 
+from smgadb.answers.check import LocateCheck
 from smgadb.answers.locate import LocateAnswer
 from smgadb.errors import InputError
 from smgadb.files.declarative.base import Declared
@@ -16,7 +16,8 @@ from smgadb.files.declarative.parameters import Range, steps
 from smgadb.files.tables.interface import read_interface
 from smgadb.files.tables.reading import read_table
 from smgadb.physics import location
-from smgadb.physics.geometry import LocalFrame, Position, fault_axes, wrapped_deg
+from smgadb.physics.geography import interpolate_depths_km
+from smgadb.physics.geometry import LocalFrame, Position, fault_axes
 from smgadb.physics.units import VP_OVER_VS, Array
 from smgadb.workflows.runs import load_run_file
 
@@ -84,7 +85,7 @@ class Location:
         }
 
 
-def check_file(path: Declared, records: Path | str | None, db: Path | str | None) -> dict[str, Any]:
+def check_file(path: Declared, records: Path | str | None, db: Path | str | None) -> LocateCheck:
     file = load_run_file(path, LocateFile)
     nodes_km = _grid(file)[2]
     return {"n_picks": len(read_picks(file).stations), "n_nodes": int(_on_surface(nodes_km).sum())}
@@ -206,9 +207,8 @@ def _grid(file: LocateFile) -> tuple[Array, Array, Array]:
     if plane is not None:
         depths_km = event.depth_km + flat_km @ np.linalg.solve(plane[:, :2], plane[:, 2])
     else:
-        points = read_interface(Path(str(file.interface)))
-        points[:, 0] = wrapped_deg(points[:, 0], x.mean())
-        depths_km = griddata(points[:, :2], points[:, 2], tuple(np.meshgrid(x, y)))
+        surface = read_interface(Path(str(file.interface)))
+        depths_km = interpolate_depths_km(surface, *np.meshgrid(x, y))
     return x, y, np.dstack([flat_km, depths_km])
 
 

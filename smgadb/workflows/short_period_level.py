@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from smgadb.answers.check import LevelCheck
 from smgadb.answers.short_period_level import LevelAnswer
 from smgadb.errors import InputError
 from smgadb.files.declarative.base import Declared
+from smgadb.files.declarative.common import size_caveats
 from smgadb.files.declarative.short_period_level import ShortPeriodLevelFile
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import ShortPeriodLevel
@@ -94,7 +95,7 @@ class MeasuredLevel:
         }
 
     def caveats(self) -> list[str]:
-        event, ground, caveats = self.file.event, self.file.ground, []
+        event, ground, caveats = self.file.event, self.file.ground, size_caveats(self.file.event)
         if ground.site_terms is None:
             caveats.append(
                 f"No site terms are given: every station is taken to stand on rock of "
@@ -189,11 +190,15 @@ def measure(file: ShortPeriodLevelFile) -> MeasuredLevel:
 
 def check_file(
     path: Declared, records: Path | str | None = None, db: Path | str | None = None
-) -> dict[str, Any]:
+) -> LevelCheck:
     """The stations that a run would use and leave out."""
     record = measure(load_run_file(path, ShortPeriodLevelFile, records)).record()
-    wanted = ("n_stations", "duration_s", "stations", "dropped")
-    return {key: value for key, value in record.items() if key in wanted}
+    return {
+        "n_stations": record["n_stations"],
+        "duration_s": record["duration_s"],
+        "stations": record["stations"],
+        "dropped": record["dropped"],
+    }
 
 
 def _unfit(motion: StationMotion, file: ShortPeriodLevelFile, duration_s: float) -> str | None:

@@ -17,7 +17,7 @@ from smgadb.files.records.synthetic import knet_text
 from smgadb.files.tables.site_terms import site_terms_path
 from smgadb.physics.signal import fourier_amplitude
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 from smgadb.workflows.site_terms.learning import Evidence, left_out_rows
 from smgadb.workflows.site_terms.residuals import FREQUENCIES_HZ
 

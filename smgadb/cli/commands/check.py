@@ -16,7 +16,7 @@ def register(app: typer.Typer) -> None:
         style: options.Format = options.Style.TABLE,
     ) -> None:
         """Validate a file and its data before a long run."""
-        found = smgadb.check(file, records=records, db=db)
+        found = dict(smgadb.check(file, records=records, db=db))
         if style is options.Style.TABLE:
             # They are on stderr already.
             found.pop("warnings", None)

@@ -44,6 +44,8 @@ SPEED = within(0.1, 15, "Give it in km/s")
 
 # A moment this far from its magnitude is in other units; dyne cm adds 4.67.
 _MAGNITUDE_TOLERANCE = 2.0
+# Two values of Mw differ by their rounding and their agencies. Local magnitudes stray further.
+_MW_TOLERANCE, _LOCAL_TOLERANCE = 0.2, 0.8
 
 
 class Event(Section):
@@ -91,6 +93,19 @@ class Event(Section):
         if self.moment_nm is None and self.magnitude is not None:
             return seismic_moment_nm(self.magnitude)
         return self.moment_nm
+
+
+def size_caveats(*events: Event, is_mw: bool = False) -> list[str]:
+    """For each event whose moment disagrees with its magnitude: a local one, unless `is_mw`."""
+    return [
+        f"The moment_nm of {event.id or event.name or 'an event'} is Mw {implied:.2f}, but its "
+        f"magnitude is {event.magnitude:g}. The moment is used: remove whichever is wrong."
+        for event in events
+        if event.moment_nm is not None
+        and event.magnitude is not None
+        and abs((implied := moment_magnitude(event.moment_nm)) - event.magnitude)
+        > (_MW_TOLERANCE if is_mw else _LOCAL_TOLERANCE)
+    ]
 
 
 class Point(Section):

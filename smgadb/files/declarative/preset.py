@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from smgadb.errors import suggestion
-from smgadb.files.declarative.base import RelativePath, Section
+from smgadb.files.declarative.base import BadKey, RelativePath, Section
 from smgadb.files.declarative.preset_terms import (
     DurationKeys,
     HighCutKeys,
@@ -22,8 +22,11 @@ from smgadb.files.declarative.preset_terms import (
     SoilKeys,
 )
 
-ShippedPreset = Literal["crustal", "interplate", "intraslab", "plain"]
+ShippedPreset = Literal[
+    "crustal", "interplate", "intraslab", "crustal-0.2", "interplate-0.2", "intraslab-0.2", "plain"
+]
 SHIPPED_PRESETS: tuple[str, ...] = get_args(ShippedPreset)
+_HEAD = ("kind", "name", "description", "base")
 
 
 class PresetFile(Section):
@@ -51,6 +54,26 @@ class PresetFile(Section):
     nonlinear: NonlinearKeys | None = Field(None, description="Soft ground in strong shaking.")
     duration: DurationKeys | None = Field(None, description="How long an element lasts.")
     sigma: SigmaKeys | None = Field(None, description="The method's own error.")
+
+
+TABLES = tuple(key for key in PresetFile.model_fields if key not in _HEAD)
+# A term that is added later is optional, and is off where its table is absent.
+_NEEDED_TABLES = (
+    *("limits", "seismogenic", "level", "path", "rock", "region", "high_cut", "soil"),
+    *("nonlinear", "duration", "sigma"),
+)
+
+
+class StoredPreset(PresetFile):
+    """A shipped preset as a run found it. No table comes from a base."""
+
+    asked_as: str = Field(description="Its name, and the class that it was looked up for.")
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        for key in (key for key in _NEEDED_TABLES if getattr(self, key) is None):
+            raise BadKey(key, "is missing. Put it back, or remove all of [stored_preset]")
+        return self
 
 
 def _form_of_preset(value: Any) -> str:

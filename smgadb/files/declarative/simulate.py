@@ -16,7 +16,7 @@ from smgadb.errors import suggestion
 from smgadb.files.declarative.base import BadKey, RelativePath
 from smgadb.files.declarative.common import BandHz, RunFile
 from smgadb.files.declarative.parameters import within
-from smgadb.files.declarative.preset import PresetChoice
+from smgadb.files.declarative.preset import PresetChoice, StoredPreset
 from smgadb.files.declarative.scenario_id import ScenarioId
 from smgadb.files.declarative.simulate_models import SlipTable, StoredLaws, StoredModel
 from smgadb.files.declarative.simulate_output import OutputChoices
@@ -114,8 +114,8 @@ class SimulateFile(RunFile):
     preset: PresetChoice | None = Field(
         None,
         description="Path, ground and duration of stochastic elements: `crustal`, `interplate`, "
-        "`intraslab`, `plain`, a .toml file of your own, or its tables. Default: that of the "
-        "event's class.",
+        "`intraslab`, an earlier release's (`crustal-0.2`, `plain`), a .toml file of your own, or "
+        "its tables. Default: that of the event's class.",
     )
     ground: Ground = Field(Ground(), description="The ground under the sites.")
     elements: ElementChoices = Field(ElementChoices(), description="The stochastic small events.")
@@ -129,10 +129,19 @@ class SimulateFile(RunFile):
     stored_laws: StoredLaws | None = Field(
         None, description="Written by a run: likewise, the laws that it took from the catalog."
     )
+    stored_preset: StoredPreset | None = Field(
+        None,
+        description="Written by a run: likewise, the tables of its shipped preset, or of its own "
+        "preset's base.",
+    )
+    written_by: str | None = Field(None, description="Written by a run: its release of smgadb.")
 
     @property
-    def by_recipe(self) -> bool:
-        return not any(getattr(self, key) for key in (*_FINISHED_SOURCES, "patches"))
+    def source_key(self) -> str:
+        """The key that gives the source."""
+        return next(
+            (key for key in (*_FINISHED_SOURCES, "patches") if getattr(self, key)), "recipe"
+        )
 
     @property
     def small_by_id(self) -> dict[str, SmallEvent]:
@@ -163,23 +172,25 @@ class SimulateFile(RunFile):
             ways.append("recipe")
         if len(ways) > 1:
             raise ValueError(f"{' and '.join(ways)} each give the source. Keep one")
-        if self.event is None and ways in ([], ["patches"]):
+        if self.event is None and self.source_key in ("recipe", "patches"):
             raise ValueError("there is no earthquake. Add [event], or a `model` from the catalog")
-        way = ways[0] if ways else "recipe"
-        for key in _IDLE_FAULT_KEYS[way]:
+        for key in _IDLE_FAULT_KEYS[self.source_key]:
             if getattr(self.fault, key) != getattr(ScenarioFault(), key):
-                raise ValueError(f"fault.{key} has no effect beside `{way}`. Remove it")
+                raise ValueError(f"fault.{key} has no effect beside `{self.source_key}`. Remove it")
         return self
 
     @model_validator(mode="after")
     def _oriented(self) -> Self:
         listed = [patch for patch in self.patches if isinstance(patch, PatchSpec)]
-        for number, patch in enumerate([self.fault] if self.by_recipe else listed, 1):
+        by_recipe = self.source_key == "recipe"
+        for number, patch in enumerate([self.fault] if by_recipe else listed, 1):
             for key in ("strike_deg", "dip_deg"):
-                if getattr(patch, key) is None and getattr(self.fault, key) is None:
+                if all(
+                    getattr(table, key, None) is None for table in (patch, self.fault, self.event)
+                ):
                     whose = f" or to patch {number}" if self.patches else ""
                     raise ValueError(f"the plane has no {key}. Add it to [fault]{whose}")
-        if self.by_recipe and self.event and self.event.tectonic_class is None:
+        if by_recipe and self.event and self.event.tectonic_class is None:
             raise ValueError("a recipe needs event.class. Add crustal, interplate or intraslab")
         return self
 
@@ -189,7 +200,7 @@ class SimulateFile(RunFile):
         if len(known) < len(self.small_events):
             raise ValueError("two small_events have the same id. Rename one")
         if len(known) > 1 and not (self.model or self.patches):
-            source = "recipe" if self.by_recipe else "slip model or a deck"
+            source = "recipe" if self.source_key == "recipe" else "slip model or a deck"
             raise ValueError(f"a {source} is summed with one small event. Keep one")
         for number, patch in enumerate(self.patches, 1):
             if patch.small_event is not None and patch.small_event not in known:

@@ -1,8 +1,9 @@
 """The tables of a simulation's file that describe its earthquake."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from smgadb.files.declarative.base import Section
 from smgadb.files.declarative.common import (
@@ -18,7 +19,8 @@ from smgadb.files.declarative.common import (
     Medium,
     Point,
 )
-from smgadb.files.declarative.parameters import Parameter, extremes, within
+from smgadb.files.declarative.parameters import Parameter, Range, extremes, within
+from smgadb.physics.geometry import Position, wrapped_deg
 
 Fraction = Annotated[Parameter, within(0, 1, "Give it as a fraction of the fault")]
 Size = Annotated[Parameter, within(0.01, 2000, "Give it in km")]
@@ -34,6 +36,25 @@ def middle(parameter: Any) -> Any:
     return None if parameter is None else sum(extremes(parameter)) / 2
 
 
+def _span_eastward(longitude: Any) -> Any:
+    """A range from 179 to -179 crosses the 180th meridian, as a grid's does."""
+    with suppress(TypeError, KeyError):
+        if longitude["min"] - longitude["max"] > 180:
+            return longitude | {"max": longitude["max"] + 360}
+    return longitude
+
+
+def _check_span(longitude: Any) -> Any:
+    if isinstance(longitude, Range) and longitude.max - longitude.min > 180:
+        raise ValueError("the range runs east from min, around most of the Earth. Swap its ends")
+    return longitude
+
+
+VariedLongitude = Annotated[
+    Parameter, BeforeValidator(_span_eastward), within(-180, 360), AfterValidator(_check_span)
+]
+
+
 class ScenarioEvent(Event):
     """The earthquake to simulate. Given `time` or `records`, its records are the observations.
 
@@ -45,7 +66,7 @@ class ScenarioEvent(Event):
         description="Degrees north: of the hypocentre, unless `fault.place` says otherwise. The "
         "place is required, except beside a model.",
     )
-    longitude: Annotated[Parameter, within(-180, 360)] | None = Field(  # type: ignore[assignment]
+    longitude: VariedLongitude | None = Field(  # type: ignore[assignment]
         None, description="Degrees east."
     )
     depth_km: Annotated[Parameter, DEPTH] | None = Field(None, description="Depth of that place.")  # type: ignore[assignment]
@@ -63,8 +84,10 @@ class ScenarioEvent(Event):
     @property
     def central(self) -> Event:
         """The event with each list or range at its middle."""
-        varied = ("latitude", "longitude", "depth_km", "magnitude")
-        return Event.model_construct(**dict(self) | {k: middle(getattr(self, k)) for k in varied})
+        varied = {key: getattr(self, key) for key in (*Position._fields, "magnitude")}
+        if isinstance(choices := varied["longitude"], list):
+            varied["longitude"] = [wrapped_deg(each, choices[0]) for each in choices]
+        return Event.model_construct(**dict(self) | {k: middle(v) for k, v in varied.items()})
 
 
 class SmallEvent(Event):
@@ -93,10 +116,10 @@ class ScenarioFault(Section):
     """The plane. It gives listed patches their defaults, and fills or overrides a model."""
 
     strike_deg: Annotated[Parameter, STRIKE] | None = Field(
-        None, description="Clockwise from north."
+        None, description="Clockwise from north, at the event's place. Default: the event's."
     )
     dip_deg: Annotated[Parameter, DIP] | None = Field(
-        None, description="Down to the right of the strike."
+        None, description="Down to the right of the strike. Default: the event's."
     )
     rake_deg: Annotated[float, RAKE] | None = Field(
         None, description="Direction of slip, for the FSP and SRF files; the motion ignores it."
@@ -130,6 +153,12 @@ class ScenarioFault(Section):
         None,
         description="Whether the fault around a model's SMGAs holds the rest of the earthquake's "
         "moment. Default: only if the study gives its SMGAs no moments.",
+    )
+    layout: Literal["rigid", "0.2"] | None = Field(
+        None,
+        description="`0.2` is the default of files that releases 0.1 and 0.2 stored, and keeps "
+        "their numbers. It lets a long fault move with its hypocentre, and a model's planes part "
+        "when the dip is changed. Otherwise the default is `rigid`.",
     )
 
 

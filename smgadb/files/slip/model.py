@@ -11,9 +11,10 @@ import numpy as np
 
 from smgadb.errors import InputError
 from smgadb.files.declarative.study_parts import DataKind
+from smgadb.physics.geography import degrees_to_km, km_to_degrees
 from smgadb.physics.geometry import Position, fault_axes, wrapped_deg
 from smgadb.physics.slip import SlipSegment, potency_m_km2
-from smgadb.physics.units import KM_PER_DEGREE, M2_PER_KM2, Array
+from smgadb.physics.units import M2_PER_KM2, Array
 
 AGAIN = "Get the file again from its provider"
 MOST_SEGMENTS = 20_000
@@ -81,11 +82,11 @@ def check_segments(segments: Sequence[SlipSegment], path: Path) -> None:
 def moved(segment: SlipSegment, offset_km: Array) -> SlipSegment:
     """The segment with its cells moved east, north and down: by one offset, or each by its own."""
     east_km, north_km, down_km = np.moveaxis(offset_km, -1, 0)
-    km_per_degree_east = KM_PER_DEGREE * np.cos(np.radians(segment.latitude))
+    north_deg, east_deg = km_to_degrees(east_km, north_km, segment.latitude)
     return replace(
         segment,
-        latitude=segment.latitude + north_km / KM_PER_DEGREE,
-        longitude=segment.longitude + east_km / km_per_degree_east,
+        latitude=segment.latitude + north_deg,
+        longitude=segment.longitude + east_deg,
         depth_km=segment.depth_km + down_km,
     )
 
@@ -93,13 +94,10 @@ def moved(segment: SlipSegment, offset_km: Array) -> SlipSegment:
 def steps_km(segment: SlipSegment, axis: int) -> Array:
     """The mean step east, north and down from one row (axis 0) or column (1) to the next."""
     east_deg = wrapped_deg(np.diff(segment.longitude, axis=axis)).mean()
-    return np.array(
-        [
-            east_deg * KM_PER_DEGREE * np.cos(np.radians(segment.latitude.mean())),
-            np.diff(segment.latitude, axis=axis).mean() * KM_PER_DEGREE,
-            np.diff(segment.depth_km, axis=axis).mean(),
-        ]
+    north_deg, down_km = (
+        np.diff(a, axis=axis).mean() for a in (segment.latitude, segment.depth_km)
     )
+    return np.array([*degrees_to_km(north_deg, east_deg, segment.latitude.mean()), down_km])
 
 
 def in_order(segment: SlipSegment) -> SlipSegment:

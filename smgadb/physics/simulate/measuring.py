@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import SupportsFloat
 
 import numpy as np
-from scipy import fft
 
 from smgadb.physics.measures.energy import arias_intensity_m_s, significant_duration_s
 from smgadb.physics.measures.intensity import jma_intensity
@@ -60,9 +59,8 @@ class Measuring:
         """
         from smgadb.physics.measures import fast  # numba takes half a second to import
 
-        interval_s, n_samples = motion.interval_s, motion.series.shape[-1]
+        interval_s, n_samples, spectra = motion.interval_s, motion.n_samples, motion.spectra
         series = fast.in_lanes(motion.series)
-        spectra = fft.rfft(motion.acceleration_m_s2) if motion.spectra is None else motion.spectra
         peaks = fast.peaks_and_responses(series, spectra, interval_s, self.periods_s)
         values = self._unknown()
         values[:, :ARIAS], values[:, self.response] = peaks[:, :ARIAS], peaks[:, ARIAS:]

@@ -1,8 +1,8 @@
 """A site's band-passed acceleration, velocity and displacement, and how they are sampled."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -53,47 +53,63 @@ class Sampling:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """`series` is acceleration, velocity and displacement in SI: (3, components, samples).
+    """A site's motion. `series` and `spectra` are in the band of `sampling`, and made on first use.
 
-    Time zero is the S arrival from the hypocentre, `s_travel_s` after the origin time. `spectra`
-    is the transform of the acceleration, if it is at hand.
+    `unfiltered` is the transform of accelerations that fill a `Sampling.window`, shape (components,
+    frequencies). Time zero is the S arrival from the hypocentre, `s_travel_s` after the origin.
     """
 
     components: tuple[str, ...]
-    series: Array
-    interval_s: float
+    unfiltered: ComplexArray
+    sampling: Sampling
     start_s: float
     s_travel_s: float
-    spectra: ComplexArray | None = None
 
-    @classmethod
-    def of_spectra(
-        cls,
-        components: tuple[str, ...],
-        spectra: ComplexArray,
-        sampling: Sampling,
-        start_s: float,
-        s_travel_s: float,
-    ) -> Self:
-        """From the transforms of unfiltered accelerations that fill a `Sampling.window`.
+    def amplified(self, gains: float | Array | ComplexArray) -> Self:
+        """Times a number, or times gains that broadcast to (components, frequencies)."""
+        return replace(self, unfiltered=self.unfiltered * gains)
 
-        Velocity and displacement are the acceleration's integrals by the trapezoid rule, and both
-        begin and end at rest.
+    @property
+    def interval_s(self) -> float:
+        return self.sampling.interval_s
+
+    @property
+    def n_samples(self) -> int:
+        return 2 * (self.unfiltered.shape[-1] - 1)
+
+    @property
+    def frequencies_hz(self) -> Array:
+        return fft.rfftfreq(self.n_samples, self.interval_s)
+
+    @property
+    def series(self) -> Array:
+        """Acceleration, velocity and displacement in SI, shape (3, components, samples).
+
+        The last two are integrals by the trapezoid rule, and both begin and end at rest.
         """
-        from smgadb.physics.simulate.rest import integrate_to_rest  # numba is slow to import
-
-        count, n_samples = len(spectra), 2 * (spectra.shape[-1] - 1)
-        passed = np.zeros((FFT_ROWS, spectra.shape[-1]), np.complex64)
-        np.multiply(spectra, _band_gains(n_samples, sampling), out=passed[:count])
-        series = np.empty((len(signal.INTEGRATIONS), count, n_samples), np.float32)
-        series[0] = fft.irfft(passed)[:count]
-        margin = min(int(sampling.margin_s / sampling.interval_s), n_samples // 2)
-        integrate_to_rest(series, passed[:count], sampling.interval_s, margin)
-        return cls(components, series, sampling.interval_s, start_s, s_travel_s, passed[:count])
+        return self._filtered[0]
 
     @property
     def acceleration_m_s2(self) -> Array:
         return self.series[0]
+
+    @property
+    def spectra(self) -> ComplexArray:
+        """The transform of `acceleration_m_s2`."""
+        return self._filtered[1]
+
+    @cached_property
+    def _filtered(self) -> tuple[Array, ComplexArray]:
+        from smgadb.physics.simulate.rest import integrate_to_rest  # numba is slow to import
+
+        count, n_samples, sampling = len(self.unfiltered), self.n_samples, self.sampling
+        passed = np.zeros((FFT_ROWS, self.unfiltered.shape[-1]), np.complex64)
+        np.multiply(self.unfiltered, _band_gains(n_samples, sampling), out=passed[:count])
+        series = np.empty((len(signal.INTEGRATIONS), count, n_samples), np.float32)
+        series[0] = fft.irfft(passed)[:count]
+        margin = min(int(sampling.margin_s / sampling.interval_s), n_samples // 2)
+        integrate_to_rest(series, passed[:count], sampling.interval_s, margin)
+        return series, passed[:count]
 
 
 @lru_cache(maxsize=32)

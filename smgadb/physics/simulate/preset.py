@@ -42,7 +42,7 @@ class LevelShift:
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    """The terms, each under the name of its table in a preset's file."""
+    """The terms, each named as its table in a preset's file, and the run's vertical ratio."""
 
     name: str
     level: LevelShift
@@ -54,6 +54,7 @@ class Preset:
     nonlinear: Nonlinearity
     duration: ElementDuration
     sigma: Sigmas
+    vertical_ratio: float
 
     def on_reference_ground(self, frequencies_hz: Array, source: Rock) -> Array:
         """The factors that every site shares: rock, region and high cut."""

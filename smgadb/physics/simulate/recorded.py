@@ -33,7 +33,11 @@ def recorded_motion(
     medium: VelocityModel,
     sampling: Sampling,
 ) -> Motion:
-    """The recorded components, with time zero at the S arrival from the hypocentre."""
+    """The recorded components, with time zero at the S arrival from the hypocentre.
+
+    It is the sum of `physics.summation` (Irikura 1986), each patch with its own small event.
+    `site_km` is east, north and depth from the epicentre, shape (3,).
+    """
     s_travel_s = float(medium.rays(model.hypocentre_km, site_km).time_s)
     terms = [
         (
@@ -46,4 +50,4 @@ def recorded_motion(
     start_s, n_samples = sampling.window(*motion_span_s(terms, interval_s, greens.start_s))
     summed = synthesize(terms, interval_s, greens.start_s, start_s, n_samples, sampling.n_prime)
     spectra = fft.rfft(summed)
-    return Motion.of_spectra(greens.components, spectra, sampling, start_s, s_travel_s)
+    return Motion(greens.components, spectra, sampling, start_s, s_travel_s)

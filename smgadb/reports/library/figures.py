@@ -1,29 +1,24 @@
-"""Spectra and maps of stored scenarios."""
+"""The spectra of stored scenarios, and layers on one scale for their maps."""
 
-import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from smgadb.answers.library import SiteShaking
-from smgadb.physics.geometry import Position
-from smgadb.reports.figures import FULL_WIDTH_IN, HALF_WIDTH_IN, INK, PALETTE, literal, svg_figure
-from smgadb.reports.maps import BaseMap
+from smgadb.reports.figures import FULL_WIDTH_IN, HALF_WIDTH_IN, PALETTE, literal, svg_figure
 from smgadb.reports.scaling import log_axis
-from smgadb.reports.simulate.maps import colour_bar, fill_grid, layer_shading
-from smgadb.workflows.library.stored import StoredScenario, grid_node
+from smgadb.workflows.library.stored import StoredScenario
 from smgadb.workflows.simulate.maps import INTENSITY_STEPS, MapLayer, round_levels
+from smgadb.workflows.simulate.view import MapView
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _PANELS_A_ROW = 3
-_MOST_NAMES = 25
 
 
 def draw_spectrum(axes: Axes, summary: "pd.DataFrame", colour: str, **line: Any) -> None:
@@ -63,80 +58,16 @@ def spectra_figure(
             draw_spectrum(axes, summary, PALETTE[colour], linestyle="--" if turn else "-")
             lines[literal(scenarios[index].label)] = axes.lines[-1]
         label_spectra(axes, title)
-    if len(scenarios) > 1:
-        figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=n_columns)
+    figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=n_columns)
     return figure
 
 
-def common_layers(sites: Sequence[Sequence[SiteShaking]]) -> list[list[MapLayer]]:
+def common_layers(areas: Sequence[MapView]) -> list[list[MapLayer]]:
     """For JMA intensity and for PGV, each scenario's layer, on one scale of colours."""
     layers = []
     for key, name, unit in (("jma_intensity", "JMA intensity", ""), ("pgv_m_s", "PGV", "m/s")):
-        values = [np.array([dict(site)[key] for site in own], float) for own in sites]
+        values = [area.medians(key) for area in areas]
         if all(np.isfinite(own).any() for own in values):
             levels = round_levels(np.concatenate(values)) if unit else np.array(INTENSITY_STEPS)
             layers.append([MapLayer(key, name, unit, own, levels) for own in values])
     return layers
-
-
-def extent_of(scenario: StoredScenario, sites: Sequence[SiteShaking]) -> list[Position]:
-    """What a scenario's map must show."""
-    corners = (corner for outline in _outlines(scenario) for corner in outline)
-    return [*map(_position, (*sites, scenario.summary)), *corners]
-
-
-@svg_figure
-def map_figure(
-    scenario: StoredScenario,
-    sites: Sequence[SiteShaking],
-    layer: MapLayer,
-    extent: Sequence[Position],
-) -> Figure:
-    figure = Figure(figsize=(HALF_WIDTH_IN, 3.3), layout="compressed")
-    base = BaseMap(figure.subplots(), extent, margin=0.06)
-    x, y = base.xy(map(_position, sites))
-    shading, nodes = layer_shading(layer), _nodes(sites)
-    marked = np.ones(len(sites), bool)
-    if nodes is not None:
-        fill_grid(base, [each[nodes] for each in (x, y, layer.values)], layer)
-        marked[nodes] = False
-    for outline in _outlines(scenario):
-        base.axes.plot(*base.xy(outline), color=INK, lw=0.8)
-    base.epicentre(_position(scenario.summary))
-    few = marked.sum() <= _MOST_NAMES
-    style: Any = {"s": 60, "marker": "^", "edgecolors": INK, "lw": 0.7}
-    style = style if few else {"s": 12, "lw": 0, "rasterized": True}
-    base.axes.scatter(x[marked], y[marked], c=layer.values[marked], zorder=5, **style, **shading)
-    colour_bar(figure, base, layer, shading)
-    if few and marked.any():
-        named = {sites[i]["site"]: _position(sites[i]) for i in np.flatnonzero(marked).tolist()}
-        base.names(named, clear_of=[_position(scenario.summary)])
-    return figure
-
-
-def _position(row: Mapping[str, Any]) -> Position:
-    return Position(row["latitude"], row["longitude"])
-
-
-def _nodes(sites: Sequence[SiteShaking]) -> Any:
-    """The index of each node's site, by row and column; None without a whole grid to fill."""
-    found = {node: index for index, site in enumerate(sites) if (node := grid_node(site))}
-    shape = max(found, default=(0, 0))
-    if min(shape) < 2 or len(found) != math.prod(shape):
-        return None
-    return np.array([found[node] for node in sorted(found)]).reshape(shape)
-
-
-def _outlines(scenario: StoredScenario) -> list[list[Position]]:
-    """The patches of the typical realisation, seen from above."""
-    path = scenario.kept_result("patches.geojson")
-    features = json.loads(path.read_bytes())["features"] if path else []
-    return [line for each in features for line in _lines(each["geometry"]["coordinates"])]
-
-
-def _lines(coordinates: list[Any]) -> Iterator[list[Position]]:
-    if isinstance(coordinates[0], list) and isinstance(coordinates[0][0], list):
-        for part in coordinates:
-            yield from _lines(part)
-    elif isinstance(coordinates[0], list):
-        yield [Position(point[1], point[0]) for point in coordinates]

@@ -10,15 +10,17 @@ from typing import Any
 from smgadb.answers.library import ScenarioComparison
 from smgadb.files.serialize import plain
 from smgadb.physics.geometry import Position, epicentral_distance_km
-from smgadb.reports.library.figures import common_layers, extent_of, map_figure, spectra_figure
+from smgadb.reports.library.figures import common_layers, spectra_figure
 from smgadb.reports.page import Column, Table, render
+from smgadb.reports.simulate.maps import map_extent, shaking_map
+from smgadb.reports.simulate.sections import draw_sections
 from smgadb.workflows.library.comparing import ComparedScenarios
-from smgadb.workflows.library.stored import MOST_SHOWN_SITES, StoredScenario, by_interest
+from smgadb.workflows.library.stored import StoredScenario
+from smgadb.workflows.simulate.view import read_map, read_view
 
 Link = Callable[[str], str | None]
 """The address of the page for an id, or None if there is no such page."""
 
-_MOST_SPECTRA = 6
 # Scenarios this close are mapped over the same area.
 _SAME_AREA_KM = 200.0
 _SHAKING = (
@@ -32,14 +34,6 @@ _EARTHQUAKE = (
     Column("depth_km", "Depth (km)", decimals=0),
     Column("model_id", "Source model", link="model_link"),
     Column("n_sites", "Sites"),
-)
-_SITES = (
-    Column("site", "Site"),
-    Column("latitude", "Latitude (°)", decimals=3),
-    Column("longitude", "Longitude (°)", decimals=3),
-    Column("vs30_m_s", "Vs30 (m/s)"),
-    Column("rupture_distance_km", "Distance to the fault (km)"),
-    *_SHAKING,
 )
 _VERSIONS = (
     Column("version", "Version", link="link"),
@@ -90,25 +84,16 @@ def scenario_page(
     layout: str = "base.html",
     **context: Any,
 ) -> str:
-    """One version: its answer, maps, spectra, sites, versions and file. It simulates nothing."""
-    details, sites = stored.details(), by_interest(stored.sites())
-    extent = extent_of(stored, sites)
-    panels = {site["site"]: {0: site["site"]} for site in sites[:_MOST_SPECTRA]}
+    """One version: all that its stored results show, its versions and its file."""
+    details = stored.details()
     versions = [_linked(row, link, model_link) for row in details["versions"]]
     return render(
         template,
         layout=layout,
         scenario=_linked(details, link, model_link),
         label=stored.label,
-        strongest=sites[0],
-        maps={
-            layer.name: map_figure(stored, sites, layer, extent)
-            for (layer,) in common_layers([sites])
-        },
-        spectra=spectra_figure([stored], panels),
-        n_panels=len(panels),
-        sites=_table("sites", _SITES, sites[:MOST_SHOWN_SITES]),
         versions=Table("versions", _VERSIONS, versions),
+        **draw_sections(read_view(stored), {}, None),
         **context,
     )
 
@@ -124,16 +109,16 @@ def comparison_page(
     **context: Any,
 ) -> str:
     scenarios, labels = compared.scenarios, [each.label for each in compared.scenarios]
-    extents = [extent_of(*pair) for pair in zip(scenarios, compared.sites, strict=True)]
+    areas = [*map(read_map, scenarios)]
+    extents = [*map(map_extent, areas)]
     centres = [Position(each.summary["latitude"], each.summary["longitude"]) for each in scenarios]
     if all(epicentral_distance_km(centres[0], other) < _SAME_AREA_KM for other in centres):
         extents = [[position for extent in extents for position in extent]] * len(scenarios)
     maps = {
         layers[0].name: {
-            labels[n]: map_figure(scenarios[n], compared.sites[n], layer, extents[n])
-            for n, layer in enumerate(layers)
+            labels[n]: shaking_map(areas[n], layer, extents[n]) for n, layer in enumerate(layers)
         }
-        for layers in common_layers(compared.sites)
+        for layers in common_layers(areas)
     }
     rows = [
         _linked(row, link, model_link) | {"label": label}

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from smgadb.physics.signal import Band
+from smgadb.answers.simulate import VarianceShare
 from smgadb.physics.simulate.measuring import horizontal
 from smgadb.physics.simulate.uncertainty import HIGH, LOW, MEDIAN
+from smgadb.physics.units import Array
 from smgadb.reports.figures import (
     FULL_WIDTH_IN,
     GREY,
@@ -22,46 +23,47 @@ from smgadb.reports.figures import (
 from smgadb.reports.scaling import log_axis
 from smgadb.reports.simulate.gmm import GMM_COLOURS
 from smgadb.workflows.simulate.gmm import SecondOpinion
-from smgadb.workflows.simulate.run import Simulation
+from smgadb.workflows.simulate.view import ScenarioView, ShownSite
 
 _PANELS_A_ROW = 3
 
 
 @svg_figure
 def spectra_figure(
-    simulation: Simulation,
-    bands: Mapping[str, Band | None],
+    view: ScenarioView,
+    sites: Sequence[ShownSite],
+    observed: Mapping[str, Array],
     response: bool,
     opinion: SecondOpinion | None = None,
 ) -> Figure:
-    """A panel for each site of `bands`: the response spectrum, or else the Fourier spectrum.
+    """A panel for each site: the response spectrum, or else the Fourier spectrum.
 
-    Only response spectra can have a second `opinion`.
+    `observed` has the measures of records, by site. Only response spectra have a second `opinion`.
     """
-    measuring = simulation.plan.settings.measuring
+    measuring = view.measuring
     columns = measuring.response if response else measuring.fourier
     abscissae = np.array(measuring.periods_s if response else measuring.frequencies_hz)
-    across, down = min(len(bands), _PANELS_A_ROW), -(-len(bands) // _PANELS_A_ROW)
+    across, down = min(len(sites), _PANELS_A_ROW), -(-len(sites) // _PANELS_A_ROW)
     figure = Figure(figsize=(FULL_WIDTH_IN if across > 1 else HALF_WIDTH_IN, 1.2 + 2.3 * down))
     panels = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
     limits = (abscissae[0] / 1.1, abscissae[-1] * 1.1)
-    for axes, (name, band_hz) in zip(panels, bands.items(), strict=False):
-        levels = horizontal(simulation.statistics.details[name])[:, columns]
-        ensemble = len(simulation.plan.members) > 1
+    for axes, site in zip(panels, sites, strict=False):
+        name, band_hz, levels = site.site["site"], site.trusted_hz, site.of_source[:, columns]
+        ensemble = view.n_realisations > 1
         marker = "o" if len(abscissae) == 1 else ""
         label = "median" if ensemble else "simulated"
         axes.plot(abscissae, levels[MEDIAN], color=SYNTHETIC, marker=marker, label=label)
-        shown = [(simulation.total(name)[:, columns], 0.14, "whole uncertainty")]
+        shown = [] if site.whole is None else [(site.whole[:, columns], 0.14, "whole uncertainty")]
         shown += [(levels, 0.22, "source alone")] if ensemble else []
         for band, shade, label in shown:
             style: Any = {"color": (SYNTHETIC, shade), "lw": 0, "label": f"16–84 %, {label}"}
             axes.fill_between(abscissae, band[LOW], band[HIGH], **style)
         title = literal(name[:40])
         if opinion:
-            title += _draw_models(axes, opinion, name)
-        if name in simulation.observed_measures:
-            observed = horizontal(simulation.observed_measures[name])[columns]
-            axes.plot(abscissae, observed, color=OBSERVED, marker=marker, label="observed")
+            title += _draw_models(axes, opinion, site.number)
+        if name in observed:
+            recorded = horizontal(observed[name])[columns]
+            axes.plot(abscissae, recorded, color=OBSERVED, marker=marker, label="observed")
         edges = sorted(np.power(band_hz or (1.0, 1.0), -1 if response else 1))
         for span in ((limits[0], edges[0]), (edges[1], limits[1])):
             if span[0] < span[1]:
@@ -69,9 +71,9 @@ def spectra_figure(
         axes.set(title=title, xscale="log", yscale="log", xlim=limits)
     low, high = panels[0].get_ylim()
     panels[0].set_ylim(max(low, high / 1e4), high)
-    for axes in panels[: len(bands)]:
+    for axes in panels[: len(sites)]:
         _log_axes(axes)
-    for axes in panels[len(bands) :]:
+    for axes in panels[len(sites) :]:
         axes.remove()
     figure.supxlabel("Period (s)" if response else "Frequency (Hz)", size=9)
     figure.supylabel(
@@ -89,10 +91,8 @@ def spectra_figure(
     return figure
 
 
-def _draw_models(axes: Axes, opinion: SecondOpinion, name: str) -> str:
+def _draw_models(axes: Axes, opinion: SecondOpinion, index: int) -> str:
     """Each model's spectrum, with its sigma at a few periods. Returns what the title gains."""
-    sites = opinion.simulation.plan.sites
-    index = next(index for index, site in enumerate(sites) if site.name == name)
     models = opinion.at(index)
     for number, (gmm, prediction) in enumerate(models.items()):
         medians, spread = prediction.medians[2:], np.exp(prediction.sigmas[2:])
@@ -106,15 +106,16 @@ def _draw_models(axes: Axes, opinion: SecondOpinion, name: str) -> str:
             capsize=2,
             label=gmm.name,
         )
-    return f", Vs30 {sites[index].vs30_m_s:.0f} m/s" if models else ", borehole"
+    return f", Vs30 {opinion.site(index).vs30_m_s:.0f} m/s" if models else ", borehole"
 
 
 @svg_figure
-def shares_figure(rows: Sequence[Mapping[str, Any]]) -> Figure:
+def shares_figure(rows: Sequence[VarianceShare]) -> Figure:
     figure = Figure(figsize=(HALF_WIDTH_IN, 1.0 + 0.36 * len(rows)))
     axes, places = figure.subplots(), np.arange(len(rows))
-    for offset, key, label in ((-0.19, "pgv_share", "PGV"), (0.19, "pga_share", "PGA")):
-        bars = axes.barh(places + offset, [100 * row[key] for row in rows], 0.36, label=label)
+    shares = 100 * np.array([(row["pgv_share"], row["pga_share"]) for row in rows])
+    for offset, percents, label in zip((-0.19, 0.19), shares.T, ("PGV", "PGA"), strict=True):
+        bars = axes.barh(places + offset, percents, 0.36, label=label)
         axes.bar_label(bars, fmt="%.0f", padding=2, fontsize=7.5)
     axes.set_yticks(places, [row["input"] for row in rows])
     axes.set_xlabel("Share of the variance (%)")

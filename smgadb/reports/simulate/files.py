@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from smgadb.workflows.simulate import exports
 from smgadb.workflows.simulate.gmm import GMM_FILE, second_opinion
-from smgadb.workflows.simulate.maps import has_contours
 from smgadb.workflows.simulate.observed import OBSERVED_FILE
 from smgadb.workflows.simulate.run import Simulation
 
@@ -18,7 +17,7 @@ class FileGroup(NamedTuple):
     links: dict[str, str]
 
 
-def file_links(simulation: Simulation) -> list[FileGroup]:
+def file_links(simulation: Simulation, has_contours: bool) -> list[FileGroup]:
     plan, typical = simulation.plan, simulation.typical
     has_srf = all(patch.rake_deg is not None for patch in typical.stochastic.model.patches)
     groups = {
@@ -33,7 +32,7 @@ def file_links(simulation: Simulation) -> list[FileGroup]:
         "For a GIS": [
             "sites.geojson",
             "patches.geojson",
-            *(["contours.geojson"] if has_contours(simulation) else []),
+            *(["contours.geojson"] if has_contours else []),
         ],
         "The source" if has_srf else "The source (SRF needs fault.rake_deg)": [
             "source.fsp",

@@ -1,5 +1,6 @@
 """Simulated and observed peaks against distance, beside the ground-motion models."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 
 from smgadb.physics.attenuation import si_midorikawa_pga_m_s2, si_midorikawa_pgv_m_s
 from smgadb.physics.gmm import GmmPrediction, footwall_site
-from smgadb.physics.simulate.measuring import PGA, PGV, horizontal
+from smgadb.physics.simulate.measuring import PGA, PGV, SCALARS, horizontal
 from smgadb.physics.simulate.uncertainty import MEDIAN
 from smgadb.physics.units import Array
 from smgadb.reports.figures import (
@@ -23,7 +24,7 @@ from smgadb.reports.figures import (
 )
 from smgadb.reports.scaling import log_axis
 from smgadb.workflows.simulate.gmm import SecondOpinion
-from smgadb.workflows.simulate.run import Simulation
+from smgadb.workflows.simulate.view import ScenarioView
 
 GMM_COLOURS = (BLUE, GREEN, PURPLE)
 _MARKERS = "osD"
@@ -32,16 +33,18 @@ _MOST_BARS, _MOST_RATIOS, _CURVE_POINTS = 60, 100, 25
 
 
 @svg_figure
-def distance_figure(simulation: Simulation, opinion: SecondOpinion | None) -> Figure:
+def distance_figure(
+    view: ScenarioView, observed: Mapping[str, Array], opinion: SecondOpinion | None
+) -> Figure:
     """Above, the peaks and the models' curves. Below, each site over its own models' medians."""
     figure = Figure(figsize=(FULL_WIDTH_IN, 6.0 if opinion else 3.7))
     heights = [3, 1.7] if opinion else [1]
     panels = figure.subplots(len(heights), 2, sharex=True, squeeze=False, height_ratios=heights)
-    distances_km = np.maximum(simulation.distances_km, 0.5)
+    distances_km = np.maximum(view.map.medians("rupture_distance_km"), 0.5)
     margin = max(1.3, (6 * distances_km.min() / distances_km.max()) ** 0.5)
     limits_km = distances_km.min() / margin, distances_km.max() * margin
     for axes, (column, label, _) in zip(panels[0], _PEAKS, strict=True):
-        _draw_peaks(axes, simulation, distances_km, column)
+        _draw_peaks(axes, view, observed, distances_km, column)
         axes.set_ylabel(label)
     if opinion:
         _draw_curves(panels[0], opinion, np.geomspace(*limits_km, _CURVE_POINTS))
@@ -55,16 +58,19 @@ def distance_figure(simulation: Simulation, opinion: SecondOpinion | None) -> Fi
     return figure
 
 
-def _draw_peaks(axes: Axes, simulation: Simulation, distances_km: Array, column: int) -> None:
-    low, median, high = simulation.totals[..., column].T
+def _draw_peaks(
+    axes: Axes, view: ScenarioView, observed: Mapping[str, Array], distances_km: Array, column: int
+) -> None:
+    median = view.map.medians(SCALARS[column])
     few = len(distances_km) <= _MOST_BARS
-    if few:
+    if few and view.peaks is not None:
+        low, _, high = view.peaks[..., column].T
         axes.vlines(distances_km, low, high, color=SYNTHETIC, lw=0.8, zorder=3)
     style: Any = {"ms": 4.5 if few else 2.2, "mew": 0, "rasterized": not few, "zorder": 3}
     axes.plot(distances_km, median, "o", color=SYNTHETIC, label="simulated", **style)
-    names = [site.name for site in simulation.plan.sites]
-    if seen := [index for index, name in enumerate(names) if name in simulation.observed_measures]:
-        peaks = [horizontal(simulation.observed_measures[names[index]])[column] for index in seen]
+    names = [site["site"] for site in view.map.sites]
+    if seen := [index for index, name in enumerate(names) if name in observed]:
+        peaks = [horizontal(observed[names[index]])[column] for index in seen]
         axes.plot(distances_km[seen], peaks, "^", color=OBSERVED, ms=5, label="observed", zorder=4)
 
 

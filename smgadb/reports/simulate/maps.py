@@ -1,20 +1,21 @@
 """Maps of the median shaking: filled over the land of a grid, and a marker for each other site."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from markupsafe import Markup
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
+from smgadb.physics.geometry import Position
 from smgadb.physics.measures.intensity import intensity_class
 from smgadb.physics.units import Array
-from smgadb.reports.figures import FULL_WIDTH_IN, INK, svg_figure
-from smgadb.reports.maps import BaseMap, source_positions
-from smgadb.workflows.simulate.maps import MapLayer, has_contours, map_layers, on_the_grid
-from smgadb.workflows.simulate.run import Simulation
+from smgadb.reports.figures import FULL_WIDTH_IN, HALF_WIDTH_IN, INK, svg_figure
+from smgadb.reports.maps import BaseMap
+from smgadb.workflows.simulate.maps import MapLayer
+from smgadb.workflows.simulate.view import MapView
 
 # The Japan Meteorological Agency's colours for intensities 1 to 7, after white for 0.
 _JMA_COLOURS = (
@@ -27,52 +28,45 @@ _LEAST_LAND = 0.05
 _PIXELS = 500
 
 
-class ShakingMap(NamedTuple):
-    name: str
-    svg: Markup
-
-
-def shaking_maps(simulation: Simulation) -> list[ShakingMap]:
-    """One map is enough to show where a lone site lies."""
-    layers = map_layers(simulation)[: 1 if len(simulation.plan.sites) == 1 else None]
-    return [ShakingMap(layer.name, _map(simulation, layer)) for layer in layers]
+def map_extent(area: MapView) -> list[Position]:
+    """What a scenario's map must show."""
+    corners = (corner for outline in area.outlines for corner in outline.corners)
+    return [*area.places, area.epicentre, *corners]
 
 
 @svg_figure
-def _map(simulation: Simulation, layer: MapLayer) -> Figure:
-    sites, model = simulation.plan.sites, simulation.typical.stochastic.model
-    positions, gridded = [site.position for site in sites], has_contours(simulation)
-    figure = Figure(figsize=(FULL_WIDTH_IN, 7.2 if gridded else 5.4), layout="compressed")
+def shaking_map(area: MapView, layer: MapLayer, beside: Sequence[Position] | None = None) -> Figure:
+    """With `beside`, it is half as wide, and shows that extent, to stand beside others."""
+    is_filled, is_small = area.has_area, beside is not None
+    size_in = (HALF_WIDTH_IN, 3.3) if is_small else (FULL_WIDTH_IN, 7.2 if is_filled else 5.4)
+    figure = Figure(figsize=size_in, layout="compressed")
+    shape: Any = {"aspect": None, "margin": 0.02} if is_filled else {"aspect": 1.6}
     base = BaseMap(
-        figure.subplots(),
-        [*positions, *source_positions(model)],
-        aspect=None if gridded else 1.6,
-        margin=0.02 if gridded else 0.15,
+        figure.subplots(), beside or map_extent(area), **({"margin": 0.06} if is_small else shape)
     )
-    x, y = base.xy(positions)
-    shading = layer_shading(layer)
-    if gridded:
-        fill_grid(base, [on_the_grid(simulation, each) for each in (x, y, layer.values)], layer)
-    base.source(model, INK, "asperity" if simulation.typical.recipe else "SMGA")
-    marked = np.array([not (gridded and site.on_grid) for site in sites])
-    few = marked.sum() <= _MOST_NAMES
-    if marked.any():
-        style: Any = (
-            {"s": 90, "marker": "^", "edgecolors": INK, "lw": 0.8}
-            if few
-            else {"s": 18, "rasterized": True, "lw": 0}
-        )
-        base.axes.scatter(
-            x[marked], y[marked], c=layer.values[marked], zorder=5, **style, **shading
-        )
-    colour_bar(figure, base, layer, shading)
-    base.legend()
-    if few and (named := {site.name: site.position for site in sites if not site.on_grid}):
-        base.names(named, size=9, clear_of=[model.hypocentre])
+    places, shading = area.places, _layer_shading(layer)
+    x, y = base.xy(places)
+    if is_filled:
+        _fill_grid(base, [each[area.nodes] for each in (x, y, layer.values)], layer)
+    faults = [each.corners for each in area.outlines if each.role in ("background", "plane")]
+    solids = [each for each in area.outlines if each.role in ("asperity", "SMGA")]
+    base.patches(faults, [each.corners for each in solids], INK, solids[0].role if solids else "")
+    base.epicentre(area.epicentre)
+    marked = slice(area.n_named if is_filled else None)
+    few = len(x[marked]) <= _MOST_NAMES // (1 + is_small)
+    style: Any = {"s": 60 if is_small else 90, "marker": "^", "edgecolors": INK, "lw": 0.8}
+    style = style if few else {"s": 12 if is_small else 18, "rasterized": True, "lw": 0}
+    base.axes.scatter(x[marked], y[marked], c=layer.values[marked], zorder=5, **style, **shading)
+    _colour_bar(figure, base, layer, shading)
+    if not is_small:
+        base.legend()
+    if few and area.n_named:
+        named = {area.sites[n]["site"]: places[n] for n in range(area.n_named)}
+        base.names(named, size=7.5 if is_small else 9, clear_of=[area.epicentre])
     return figure
 
 
-def layer_shading(layer: MapLayer) -> dict[str, Any]:
+def _layer_shading(layer: MapLayer) -> dict[str, Any]:
     if layer.unit:
         levels = layer.levels
         colours = ListedColormap(colormaps["YlOrRd"](np.linspace(0.0, 0.9, len(levels) - 1)))
@@ -81,7 +75,7 @@ def layer_shading(layer: MapLayer) -> dict[str, Any]:
     return {"cmap": colours, "norm": BoundaryNorm(levels, colours.N)}
 
 
-def fill_grid(base: BaseMap, grid: list[Array], layer: MapLayer) -> None:
+def _fill_grid(base: BaseMap, grid: list[Array], layer: MapLayer) -> None:
     """An image, since contours of a fine grid on rough ground would make the page heavy."""
     from scipy.ndimage import zoom
 
@@ -96,7 +90,7 @@ def fill_grid(base: BaseMap, grid: list[Array], layer: MapLayer) -> None:
         aspect=base.axes.get_aspect(),
         interpolation="none",
         zorder=0.5,
-        **layer_shading(layer),
+        **_layer_shading(layer),
     )
     if base.is_land(x, y).mean() >= _LEAST_LAND:
         base.keep_to_land(image)
@@ -104,7 +98,7 @@ def fill_grid(base: BaseMap, grid: list[Array], layer: MapLayer) -> None:
         image.set_alpha(0.8)
 
 
-def colour_bar(figure: Figure, base: BaseMap, layer: MapLayer, shading: dict[str, Any]) -> None:
+def _colour_bar(figure: Figure, base: BaseMap, layer: MapLayer, shading: dict[str, Any]) -> None:
     bar = figure.colorbar(ScalarMappable(**shading), ax=base.axes, shrink=0.75, format="%g")
     bar.set_label(f"{layer.name} ({layer.unit})" if layer.unit else layer.name)
     bar.minorticks_off()

@@ -3,11 +3,12 @@
 import numpy as np
 
 from smgadb.answers.presets import PresetAccount
-from smgadb.physics.simulate.measuring import DURATION, PGA, PGV, horizontal
-from smgadb.physics.simulate.uncertainty import HIGH, LOW, SigmaParts
+from smgadb.answers.simulate import SimulationMethod
+from smgadb.physics.simulate.measuring import DURATION, PGA, PGV
+from smgadb.physics.simulate.uncertainty import HIGH, LOW
 from smgadb.physics.units import Array
 from smgadb.reports.page import Column, Table
-from smgadb.workflows.simulate.run import Simulation
+from smgadb.workflows.simulate.view import ScenarioView
 
 _SHOWN_PERIODS_S = (0.3, 1.0, 3.0)
 _PRESET_COLUMNS = (
@@ -38,28 +39,29 @@ def preset_table(preset: PresetAccount) -> Table:
     return Table("preset", _PRESET_COLUMNS, rows)
 
 
-def uncertainty_table(simulation: Simulation) -> Table:
+def uncertainty_table(view: ScenarioView, method: SimulationMethod | None) -> Table:
     """The half-width of each band, as a mean over the sites that the page shows."""
-    measuring, names = simulation.plan.settings.measuring, list(simulation.motions)
+    measuring, names = view.measuring, view.measuring.columns
     shown = {PGA: "PGA", PGV: "PGV"}
     for column, period_s in enumerate(measuring.periods_s, measuring.response.start):
         if period_s in _SHOWN_PERIODS_S:
             shown[column] = f"Response at {period_s:g} s"
     shown[DURATION] = "Duration"
-    wholes = np.array([simulation.total(name) for name in names])
-    sources = np.array([horizontal(simulation.statistics.details[name]) for name in names])
+    wholes = np.array([site.whole for site in view.shown])
+    sources = np.array([site.of_source for site in view.shown])
+    parts = {row["measure"]: dict(row) for row in method["sigmas_ln"]} if method else {}
     rows = [
         {
+            **parts.get(names[column], {}),
             "measure": name,
             "whole": _factor(wholes[..., column]),
-            "source": _factor(sources[..., column]),
-            **SigmaParts(*simulation.whole.parts[column].tolist())._asdict(),
+            **({"source": _factor(sources[..., column])} if view.n_realisations > 1 else {}),
         }
         for column, name in shown.items()
     ]
-    ensemble = len(simulation.plan.members) > 1
-    columns = [column for column in _UNCERTAINTY_COLUMNS if ensemble or column.key != "source"]
-    return Table("uncertainty", columns, rows)
+    return Table(
+        "uncertainty", [each for each in _UNCERTAINTY_COLUMNS if each.key in rows[0]], rows
+    )
 
 
 def _factor(bands: Array) -> float:

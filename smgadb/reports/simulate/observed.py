@@ -1,12 +1,13 @@
 """How well a simulation fits the records of its earthquake: the figure and the tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from smgadb.answers.observed import FitAtPeriod
+from smgadb.answers.simulate import SimulationAnswer
 from smgadb.physics.signal import Band
 from smgadb.physics.simulate.measuring import SCALARS
 from smgadb.reports.figures import (
@@ -42,11 +43,11 @@ _OBSERVED_COLUMNS = (
 _MOST_PANELS, _LEAST_REACH_LN = 3, 1.5
 
 
-def observed_tables(data: Mapping[str, Any]) -> dict[str, Table]:
-    """From the content of result.json: `biases` over the stations, and each `observed` trace."""
+def observed_tables(data: SimulationAnswer) -> dict[str, Table]:
+    """`biases` over the stations, and each `observed` trace."""
     names = dict(zip(SCALARS, _MEASURE_NAMES, strict=True))
     biases = [
-        r | {"measure": names[r["measure"]]} for r in data["residuals"] if r["measure"] in names
+        {**r, "measure": names[r["measure"]]} for r in data["residuals"] if r["measure"] in names
     ]
     traces = [trace for trace in data["traces"] if "observed_pga_m_s2" in trace]
     return {

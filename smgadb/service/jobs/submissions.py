@@ -18,7 +18,7 @@ from smgadb.lists import as_list
 from smgadb.service.limits import ServiceLimits
 from smgadb.service.mistakes import RequestRefused
 from smgadb.workflows.library.stored import StoredScenario, grid_node
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 _USUAL_REALISATIONS = 20
 _USUAL_WAVEFORM_SITES = 200
@@ -80,7 +80,7 @@ def checked_title(text: str, is_json: bool, db: Path, limits: ServiceLimits) -> 
 
 def check_rerun(stored: StoredScenario, limits: ServiceLimits) -> None:
     output = load_without_files(
-        parse_toml(stored.row["resolved_file"], None).get("output", {}), OutputChoices
+        parse_toml(stored.resolved_file, None).get("output", {}), OutputChoices
     )
     _check_size(stored.summary["n_sites"], stored.summary["n_realisations"], output, limits)
 

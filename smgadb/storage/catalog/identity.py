@@ -10,8 +10,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import StudyEvent
-from smgadb.physics.geometry import wrapped_deg
-from smgadb.physics.units import KM_PER_DEGREE
+from smgadb.physics.geography import degrees_to_km
 from smgadb.storage.selecting import IDS, id_list
 
 _LARGE_MW = 6.5
@@ -74,9 +73,8 @@ def _apart_km(first: Quake, second: Quake) -> float | None:
         return None
     if second.latitude is None or second.longitude is None:
         return None
-    east_deg = wrapped_deg(first.longitude - second.longitude)
-    east_deg *= math.cos(math.radians((first.latitude + second.latitude) / 2))
-    return math.hypot(first.latitude - second.latitude, east_deg) * KM_PER_DEGREE
+    step_deg = first.latitude - second.latitude, first.longitude - second.longitude
+    return math.hypot(*degrees_to_km(*step_deg, (first.latitude + second.latitude) / 2))
 
 
 def catalog_ids(connection: Connection, study: Study) -> dict[str, str]:

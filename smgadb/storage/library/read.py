@@ -1,7 +1,7 @@
 """Finding stored scenarios by id, and reading their rows."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from smgadb.errors import InputError, suggestion
 from smgadb.storage.selecting import IDS, Row, id_list, select, select_column
@@ -18,6 +18,24 @@ _SITES = f"""
     SELECT site, latitude, longitude, vs30_m_s, {SITE_MEDIANS}, greens_function, trusted_low_hz,
         trusted_high_hz
     FROM scenario_sites WHERE run_id = ? ORDER BY rowid LIMIT ?
+"""
+_CHANGES = """
+    WITH motions AS (
+        SELECT again.site, again.pga_m_s2 / nullif(m.pga_m_s2, 0) AS pga,
+            again.pgv_m_s / nullif(m.pgv_m_s, 0) AS pgv
+        FROM measures m LEFT JOIN incoming again USING (site, realisation, component)
+        WHERE run_id = $run
+    ), medians AS (
+        SELECT site, median(pga_m_s2) / median_pga_m_s2, median(pgv_m_s) / median_pgv_m_s
+        FROM incoming JOIN scenario_sites USING (site) JOIN scenarios USING (run_id)
+        WHERE run_id = $run AND component = 'RotD50' AND pgv_m_s > 0
+        GROUP BY site, median_pga_m_s2, median_pgv_m_s, n_realisations
+        HAVING count(*) = n_realisations
+    )
+    SELECT count(*), count(site), (
+        SELECT coalesce(max(greatest(abs(pga - 1), abs(pgv - 1))), 0)
+        FROM (FROM motions UNION ALL FROM medians)
+    ) FROM motions
 """
 
 
@@ -79,3 +97,22 @@ def read_measures(connection: Connection, row: Row, sites: Sequence[str] | None)
         WHERE run_id = ? AND {chosen} ORDER BY m.rowid
     """
     return connection.execute(query, [row["run_id"], *parameters]).df()
+
+
+def compare_peaks(connection: Connection, run_id: str, peaks: Any) -> tuple[int, int, float]:
+    """A version's count of measures, how many of them `peaks` has, and their largest change.
+
+    `peaks` is an Arrow table with the keys of `measures`, and its PGA and PGV. The medians of a
+    site count too, where it has all the site's realisations.
+    """
+    connection.register("incoming", peaks)
+    (found,) = connection.execute(_CHANGES, {"run": run_id}).fetchall()
+    connection.unregister("incoming")
+    return found
+
+
+def find_current(connection: Connection, scenario_id: str) -> Row | None:
+    """The row of `runs` and `scenarios` joined, of the current version under an id."""
+    query = """FROM runs JOIN scenarios USING (run_id)
+        WHERE lower(scenario_id) = lower(?) AND is_current"""
+    return next(iter(select(connection, query, [scenario_id])), None)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smgadb.errors import InputError
+from smgadb.files.declarative.common import size_caveats
 from smgadb.files.declarative.estimate import EstimateFile
 from smgadb.files.declarative.parameters import Range
 from smgadb.physics.geometry import LocalFrame
@@ -107,6 +108,7 @@ def prepare(file: EstimateFile, candidates: Candidates) -> Prepared:
             place="misfit.window_s",
             remedy='Lengthen it, check delay_s, or set data.time_zero = "first_patch"',
         )
+    caveats += size_caveats(file.event, *file.small_events)
     caveats += _small_event_caveats(file, candidates, names)
     return Prepared(
         file=file,

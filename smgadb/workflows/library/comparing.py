@@ -30,13 +30,12 @@ _MOST_KEYS_OF_A_TABLE = 15
 
 @dataclass(frozen=True)
 class ComparedScenarios:
-    """`sites` are each scenario's own. `shared` holds, for a place that all have, each one's site.
+    """`shared` holds, for a place that all have, each one's site.
 
     `panels` are the spectra to draw: each a title, and a site's name by the scenario's index.
     """
 
     scenarios: list[StoredScenario]
-    sites: list[list[SiteShaking]]
     shared: list[tuple[SiteShaking, ...]]
     panels: dict[str, dict[int, str]]
 
@@ -100,7 +99,7 @@ def compared(
             }
             for place in places
         }
-    return ComparedScenarios(scenarios, sites, shared, panels)
+    return ComparedScenarios(scenarios, shared, panels)
 
 
 def _place(site: SiteShaking) -> tuple[float, float]:
@@ -162,8 +161,9 @@ def _differences(scenarios: list[StoredScenario]) -> list[InputDifference]:
 
 def _inputs(scenario: StoredScenario) -> dict[str, Any]:
     """The resolved file, in which a file stands for its content and not for its place."""
-    keys = tomllib.loads(scenario.row["resolved_file"])
-    keys.pop("id", None)
+    keys = tomllib.loads(scenario.resolved_file)
+    for key in ("id", "written_by"):
+        keys.pop(key, None)
     for file in scenario.files:
         if file["key"]:
             set_key(keys, json.loads(file["key"]), f"{file['name']} ({file['sha256'][:8]})")

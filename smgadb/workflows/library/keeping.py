@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import statistics
+import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from smgadb.files.held import hold
 from smgadb.files.serialize import to_json
 from smgadb.physics.units import moment_magnitude
 from smgadb.storage.content import KEPT
+from smgadb.storage.library.read import find_current
 from smgadb.storage.library.write import ScenarioRows, store_version
 from smgadb.storage.workspace import Connection, Workspace
 from smgadb.workflows.runs import Run
@@ -23,6 +25,23 @@ from smgadb.workflows.simulate.run import Simulation
 # What the tables of the catalog cannot give back.
 _KEPT_RESULTS = ("total.parquet", "patches.geojson")
 _LONGEST_NAME = 60
+
+
+def takeover_caveats(own_id: str | None, db: Path | str | None) -> list[str]:
+    """If a file's own id is one that was made for another file, whose scenario it will follow."""
+    workspace = Workspace(db)
+    if own_id is None or not workspace.database.exists():
+        return []
+    with workspace.reading() as connection:
+        current = find_current(connection, own_id)
+    if current is None or "id" in tomllib.loads(current["resolved_file"]):
+        return []
+    label = f"{current['scenario_id']}@{current['version']}"
+    return [
+        f"The id {own_id} was made for another file's scenario, “{current['title']}”. This run "
+        f"becomes its next version, and the other is listed only as {label}. To keep them apart, "
+        "give this file another id, and remove this run's version."
+    ]
 
 
 def copied_inputs(run: Run) -> dict[Key, Path]:

@@ -6,24 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from smgadb.errors import InputError, counted, shortlist, warn
 from smgadb.files.atomic import sha256_of
 from smgadb.files.held import hold
 from smgadb.version import __version__
 from smgadb.workflows.library.stored import StoredScenario
 from smgadb.workflows.runs import Run, set_key
-from smgadb.workflows.simulate.results import site_row
-from smgadb.workflows.simulate.run import Simulation, SimulationPlan, plan_simulation
+from smgadb.workflows.simulate.plan import SimulationPlan, plan_simulation
 
 _MOST_NAMED = 20
-# Medians are stored to six digits.
-_SAME = 1e-4
 
 
-def planned_again(stored: StoredScenario, records: Path | str | None) -> SimulationPlan:
-    """`records` is where the scenario's folder of records is now, if it was moved."""
+def plan_again(stored: StoredScenario, records: Path | str | None = None) -> SimulationPlan:
+    """The run's plan, from which any of its motions can be simulated.
+
+    `records` is where the scenario's folder of records is now, if it was moved.
+    """
     keys = _file_again(stored)
     expected = _checked_records(stored, keys, records)
     plan = plan_simulation(keys, None, stored.workspace.path)
@@ -40,34 +38,17 @@ def run_again(stored: StoredScenario, plan: SimulationPlan) -> Run:
     return replace(plan.run(), id=stored.run_id) if is_same else plan.run()
 
 
-def warn_of_other_numbers(stored: StoredScenario, simulation: Simulation) -> None:
-    """Check each site's median PGA and PGV against the stored ones."""
-    old = {site["site"]: (site["pga_m_s2"], site["pgv_m_s"]) for site in stored.sites()}
-    rows = (site_row(simulation, index) for index in range(len(simulation.plan.sites)))
-    new = {row["site"]: (row["pga_m_s2"], row["pgv_m_s"]) for row in rows}
-    if old.keys() != new.keys():
-        warn(f"The sites differ from those that {stored.label} was stored with.")
-        return
-    change = np.abs(np.array([new[name] for name in old]) / np.array([*old.values()]) - 1).max()
-    if change > _SAME:
-        warn(
-            f"Median PGA and PGV differ by up to {100 * change:.2g} % from those that release "
-            f"{stored.row['program_version']} stored for {stored.label}; this is {__version__}."
-        )
-
-
 def _file_again(stored: StoredScenario) -> dict[str, Any]:
     """The resolved file, with the library's copy in place of each file that it names."""
-    keys = tomllib.loads(stored.row["resolved_file"])
+    keys = {"written_by": stored.row["program_version"]} | tomllib.loads(stored.resolved_file)
     for file in stored.files:
         if file["key"]:
             copy = hold(file["name"], stored.kept_file(file).read_bytes())
             set_key(keys, json.loads(file["key"]), copy)
-    if not stored.files:  # release 0.1 kept no copies, and had one model of the ground
+    if not stored.files:  # release 0.1 kept no copies
         tables = stored.input_hashes.keys() - set(stored.row["record_files"])
         remedy = "Release 0.1 kept no copy of a scenario's tables. Put them back"
         _check({Path(name): stored.input_hashes[name] for name in tables}, stored, "table", remedy)
-        keys.setdefault("preset", "plain")
     return keys
 
 

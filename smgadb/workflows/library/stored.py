@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -18,8 +18,6 @@ from smgadb.storage.workspace import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from smgadb.workflows.simulate.run import SimulationPlan
 
 MOST_SHOWN_SITES = 1000
 
@@ -43,6 +41,10 @@ class StoredScenario:
     def label(self) -> str:
         """The id that names this very version."""
         return f"{self.summary['scenario_id']}@{self.summary['version']}"
+
+    @property
+    def resolved_file(self) -> str:
+        return self.row["resolved_file"]
 
     def kept_file(self, file: Row) -> Path:
         """The library's copy of one of `files`, checked against its hash."""
@@ -81,6 +83,7 @@ class StoredScenario:
             **ids,
             "class": self.row["tectonic_class"],
             "band_hz": [self.row["low_hz"], self.row["high_hz"]],
+            "epicentre": [self.summary["latitude"], self.summary["longitude"]],
             "sites": self.sites(MOST_SHOWN_SITES),
             "warnings": [],
             "run": {"id": self.run_id, **provenance, "input_hashes": self.input_hashes},
@@ -109,8 +112,7 @@ class StoredScenario:
         if name == "summary":
             return _percentiles(self.measures(site))
         if name == "realisations":
-            with self.workspace.reading() as connection:
-                rows = read.read_realisations(connection, self.run_id)
+            rows = self._realisations()
             return pd.DataFrame([row | row["inputs"] for row in rows]).drop(columns="inputs")
         path = self.kept_result(f"{name}.parquet")
         if path is None:
@@ -122,11 +124,12 @@ class StoredScenario:
         frame = pd.read_parquet(path, filters=None if site is None else [("site", "==", site)])
         return self._of_known_site(frame, site)
 
-    def plan(self, records: Path | str | None = None) -> "SimulationPlan":
-        """The plan of the run again, from which any of its motions can be simulated."""
-        from smgadb.workflows.library.repeating import planned_again
+    def summary_at(self, sites: Sequence[str]) -> "pd.DataFrame":
+        with self.workspace.reading() as connection:
+            return _percentiles(read.read_measures(connection, self.row, sites))
 
-        return planned_again(self, records)
+    def drawn_inputs(self) -> list[dict[str, float]]:
+        return [row["inputs"] for row in self._realisations()]
 
     def details(self) -> ScenarioDetails:
         with self.workspace.reading() as connection:
@@ -150,8 +153,12 @@ class StoredScenario:
                 if file["key"]
             ],
             "sites": self.sites(MOST_SHOWN_SITES),
-            "resolved_file": self.row["resolved_file"],
+            "resolved_file": self.resolved_file,
         }
+
+    def _realisations(self) -> list[Row]:
+        with self.workspace.reading() as connection:
+            return read.read_realisations(connection, self.run_id)
 
     def _of_known_site(self, frame: "pd.DataFrame", site: str | None) -> "pd.DataFrame":
         if frame.empty and site is not None:

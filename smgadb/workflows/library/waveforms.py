@@ -6,11 +6,13 @@ from pathlib import Path
 
 from obspy import Stream, read
 
-from smgadb.errors import InputError, suggestion
+from smgadb.errors import InputError, suggestion, warn
 from smgadb.files.serialize import from_sheet
 from smgadb.files.simulate import waveforms
+from smgadb.workflows.library.numbers import check_motions
+from smgadb.workflows.library.stored import StoredScenario
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import SimulationPlan
+from smgadb.workflows.simulate.plan import SimulationPlan
 
 
 def written_files(folder: Path) -> dict[str, Path]:
@@ -32,8 +34,10 @@ def read_stream(files: dict[str, Path], sites: Collection[str]) -> Stream:
     return stream
 
 
-def simulated_stream(plan: SimulationPlan, sites: Collection[str], realisation: int) -> Stream:
-    """With no `sites`, those that the run writes waveforms for."""
+def simulate_stream(
+    plan: SimulationPlan, stored: StoredScenario | None, sites: Collection[str], realisation: int
+) -> Stream:
+    """With no `sites`, those that the run writes waveforms for. `stored` checks the numbers."""
     if realisation not in range(1, len(plan.members) + 1):
         cause = f"{realisation!r} is not a realisation of this run"
         raise InputError(cause, remedy=f"Give a whole number from 1 to {len(plan.members)}")
@@ -45,9 +49,13 @@ def simulated_stream(plan: SimulationPlan, sites: Collection[str], realisation: 
     labels = {n.name: n for n in waveforms.labels((name, known[name].position) for name in names)}
     simulator = Simulator(plan.settings, plan.members[int(realisation) - 1])
     origin, stream = plan.scenario.event.time or waveforms.NO_TIME, Stream()
+    measures = {}
     for name in sites or featured:
         motion = simulator.motion(known[name])
+        measures[name, int(realisation)] = plan.settings.measuring.of(motion)
         stream += _named(waveforms.to_stream(labels[name], motion, origin), name)
+    for caveat in check_motions(stored, measures) if stored else ():
+        warn(caveat)
     return stream
 
 

@@ -15,7 +15,8 @@ from smgadb.physics.simulate.motion import Motion, Sampling
 from smgadb.physics.simulate.preset import Preset
 from smgadb.physics.simulate.recorded import recorded_motion
 from smgadb.physics.simulate.rupture import rupture_distances_km
-from smgadb.physics.simulate.stochastic import StochasticSource
+from smgadb.physics.simulate.stages import ElementSource
+from smgadb.physics.simulate.stochastic import ElementSum
 from smgadb.physics.units import Array, moment_magnitude
 from smgadb.workflows.checkpoints import Arrays
 from smgadb.workflows.parallel import Execution
@@ -41,7 +42,6 @@ class Settings:
     measuring: Measuring
     jitter: float
     fill_dip: bool
-    vertical_ratio: float
 
     def magnitude_of(self, member: Realisation) -> float:
         """The earthquake's Mw. SMGAs hold only a part of its moment, so the event's counts."""
@@ -72,11 +72,11 @@ class Simulator:
         return self._stochastic.motion(site_km, site.term, stream)
 
     @cached_property
-    def _stochastic(self) -> StochasticSource:
+    def _stochastic(self) -> ElementSum:
         settings, rupture = self.settings, self.member.stochastic
         jitters = self.member.jitters(rupture, settings.jitter, settings.seed)
         n_prime = settings.sampling.n_prime
-        return StochasticSource(
+        source = ElementSource(
             rupture=rupture,
             jitters=jitters,
             fill=dip_fill(rupture, jitters, n_prime) if settings.fill_dip else None,
@@ -84,8 +84,8 @@ class Simulator:
             preset=settings.preset,
             magnitude=settings.magnitude_of(self.member),
             sampling=settings.sampling,
-            vertical_ratio=settings.vertical_ratio,
         )
+        return ElementSum(source)
 
 
 class Block(NamedTuple):

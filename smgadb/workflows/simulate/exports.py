@@ -16,8 +16,10 @@ from smgadb.workflows.simulate import maps, results
 from smgadb.workflows.simulate.ensemble import Simulator
 from smgadb.workflows.simulate.gmm import GMM_FILE, write_gmms
 from smgadb.workflows.simulate.observed import OBSERVED_FILE, write_observed
-from smgadb.workflows.simulate.run import Simulation, SimulationPlan
+from smgadb.workflows.simulate.plan import SimulationPlan
+from smgadb.workflows.simulate.run import Simulation
 from smgadb.workflows.simulate.source.realisations import Realisation
+from smgadb.workflows.simulate.view import ScenarioView
 
 _TABLES = [
     f"{name}.{end}" for name in ("measures", "summary", "total") for end in ("csv", "parquet")
@@ -60,9 +62,6 @@ def write_files(simulation: Simulation, run: Run, folder: OutputFolder, progress
                 for index, site in enumerate(plan.sites)
             ),
         )
-    if maps.has_contours(simulation):
-        with folder.writing("contours.geojson") as path:
-            geojson.write_features(path, maps.contour_features(simulation))
     write_gmms(simulation, folder)
     write_observed(simulation, folder)
     _write_source(simulation, typical, run, folder, "")
@@ -80,6 +79,13 @@ def write_files(simulation: Simulation, run: Run, folder: OutputFolder, progress
             stem = f"{prefix}waveforms/{label.stem}"
             _write_motion(plan, folder, stem, label, motion, origin, hypocentre)
             progress("Waveforms", index * len(labels) + number, len(prefixes) * len(labels))
+
+
+def write_contours(view: ScenarioView, folder: OutputFolder) -> None:
+    if view.map.nodes is not None and view.map.has_area:
+        with folder.writing("contours.geojson") as path:
+            lines = maps.trace_contours(view.layers, view.map.places, view.map.nodes)
+            geojson.write_features(path, lines)
 
 
 def waveform_prefixes(plan: SimulationPlan) -> list[str]:

@@ -1,18 +1,16 @@
 """What a simulation maps: the median of each measure at every site, and its contours."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from smgadb.files import geojson
-from smgadb.physics.geometry import wrapped_deg
+from smgadb.physics.geometry import Position, wrapped_deg
 from smgadb.physics.measures.intensity import intensity_class
-from smgadb.physics.simulate.measuring import INTENSITY, PGA, PGV, SCALARS, horizontal
+from smgadb.physics.simulate.measuring import INTENSITY, PGA, PGV, SCALARS
 from smgadb.physics.units import Array
-from smgadb.workflows.simulate.run import Simulation
-from smgadb.workflows.simulate.statistics import MEDIAN
 
 # Where one step of the JMA scale ends and the next begins.
 INTENSITY_STEPS = (0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
@@ -28,21 +26,20 @@ class MapLayer(NamedTuple):
     levels: Array
 
 
-def map_layers(simulation: Simulation) -> list[MapLayer]:
-    """JMA intensity, PGA, PGV and the chosen periods, less any that the motions cannot give."""
-    scalars = horizontal(simulation.scalars)[:, MEDIAN]
-    periods_s = simulation.plan.scenario.file.output.map_periods_s
-    responses = np.concatenate(simulation.statistics.mapped)
+def build_layers(
+    medians: Callable[[str], Array], responses_m_s2: Mapping[float, Array]
+) -> list[MapLayer]:
+    """From each site's `medians` of a measure, and its responses by period; less any unknown."""
     amplitudes = [
-        (SCALARS[PGA], "PGA", "m/s²", scalars[:, PGA]),
-        (SCALARS[PGV], "PGV", "m/s", scalars[:, PGV]),
+        (SCALARS[PGA], "PGA", "m/s²", medians(SCALARS[PGA])),
+        (SCALARS[PGV], "PGV", "m/s", medians(SCALARS[PGV])),
         *(
             (f"psa_{period_s:g}s_m_s2", f"Response at {period_s:g} s", "m/s²", values)
-            for period_s, values in zip(periods_s, responses.T, strict=True)
+            for period_s, values in responses_m_s2.items()
         ),
     ]
     layers = [MapLayer(*each, round_levels(each[-1])) for each in amplitudes if any(each[-1] > 0)]
-    if np.isfinite(intensities := scalars[:, INTENSITY]).any():
+    if np.isfinite(intensities := medians(SCALARS[INTENSITY])).any():
         steps = np.array(INTENSITY_STEPS)
         layers.insert(0, MapLayer(SCALARS[INTENSITY], "JMA intensity", "", intensities, steps))
     return layers
@@ -63,32 +60,21 @@ def round_levels(values: Array) -> Array:
     return levels[np.searchsorted(levels, low) - 1 : np.searchsorted(levels, high) + 1]
 
 
-def has_contours(simulation: Simulation) -> bool:
-    grid = simulation.plan.scenario.file.grid
-    return grid is not None and min(grid.shape) > 1
+def trace_contours(
+    layers: Sequence[MapLayer], places: Sequence[Position], nodes: Array
+) -> Iterator[tuple[geojson.Geometry, dict[str, Any]]]:
+    """The lines of each level of each layer. Amplitudes are interpolated in their logarithm.
 
-
-def on_the_grid(simulation: Simulation, values: Array) -> Array:
-    """Of a value for each site, those at the grid's nodes, in its rows and columns."""
-    grid = simulation.plan.scenario.file.grid
-    assert grid is not None
-    return values[[site.on_grid for site in simulation.plan.sites]].reshape(grid.shape)
-
-
-def contour_features(simulation: Simulation) -> Iterator[tuple[geojson.Geometry, dict[str, Any]]]:
-    """The lines of each level of each layer. Amplitudes are interpolated in their logarithm."""
+    `nodes` has the index of each node's place, in the grid's rows and columns.
+    """
     from contourpy import contour_generator
 
-    places = np.array([site.position[:2] for site in simulation.plan.sites])
-    latitudes, longitudes = (on_the_grid(simulation, column) for column in places.T)
+    latitudes, longitudes = np.array([place[:2] for place in places]).T[:, nodes]
     longitudes = wrapped_deg(longitudes, longitudes[0, longitudes.shape[1] // 2])
-    for layer in map_layers(simulation):
+    for layer in layers:
         scale: Any = np.log if layer.unit else np.asarray
         tracer = contour_generator(
-            longitudes,
-            latitudes,
-            on_the_grid(simulation, scale(layer.values)),
-            line_type="Separate",
+            longitudes, latitudes, scale(layer.values[nodes]), line_type="Separate"
         )
         for level in layer.levels.tolist():
             if lines := tracer.lines(float(scale(level))):

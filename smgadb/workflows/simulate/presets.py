@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from smgadb.answers.presets import PresetAccount, PresetCheck, PresetTerm
-from smgadb.files.declarative.preset import PresetFile
+from smgadb.files.declarative.preset import SHIPPED_PRESETS, TABLES, PresetFile, StoredPreset
 from smgadb.files.declarative.preset_terms import PROVENANCE_KEYS, CitedKeys, LimitKeys
-from smgadb.files.declarative.simulate_source import ScenarioMedium
+from smgadb.files.declarative.simulate import SimulateFile
 from smgadb.physics.simulate.element import ElementDuration, HighCut, Propagation
 from smgadb.physics.simulate.ground import (
     Amplification,
@@ -33,7 +33,6 @@ _TERMS: dict[str, Any] = {
     "duration": ElementDuration,
     "sigma": Sigmas,
 }
-_TABLES = ("limits", "seismogenic", *_TERMS)
 _MEDIUM_KEYS = {"path": ("q0", "q_exponent"), "high_cut": ("fmax_hz",)}
 _MOST_SHOWN = 5
 
@@ -42,13 +41,19 @@ _MOST_SHOWN = 5
 class ChosenPreset:
     """`stated` repeats the choice without any other file: a shipped name, or a user's tables.
 
-    `tables` are all of the preset's, as they apply to this run.
+    `shipped` is the shipped preset behind either. `tables` are all of them as they apply to this
+    run, and `terms` are their physics.
     """
 
     stated: str | PresetFile
-    name: str
+    shipped: StoredPreset
     description: str | None
     tables: dict[str, CitedKeys]
+    terms: Preset
+
+    @property
+    def name(self) -> str:
+        return self.terms.name
 
     @property
     def limits(self) -> LimitKeys:
@@ -60,45 +65,57 @@ class ChosenPreset:
     def deepest_km(self) -> float:
         return _numbers(self.tables["seismogenic"])["deepest_km"] or math.inf
 
-    def terms(self) -> Preset:
-        values = {key: kind(**_numbers(self.tables[key])) for key, kind in _TERMS.items()}
-        return Preset(name=self.name, **values)
-
     def account(self, magnitude: float) -> PresetAccount:
         """For the result of an earthquake of this Mw."""
         return {
             "name": self.name,
             "description": self.description,
-            "level_factor": self.terms().level.factor(magnitude),
+            "level_factor": self.terms.level.factor(magnitude),
             "terms": [_term(key, table) for key, table in self.tables.items()],
         }
 
 
-def chosen_preset(
-    choice: str | Path | PresetFile | None, tectonic_class: str, medium: ScenarioMedium
-) -> ChosenPreset:
-    """With no `choice`, the class's own preset. Q and fmax in `medium` overrule any."""
-    stated = _own_file(choice) if isinstance(choice, Path) else choice or tectonic_class
-    file = _shipped_file(stated) if isinstance(stated, str) else stated
-    tables = _completed(file, tectonic_class)
+def choose_preset(file: SimulateFile, tectonic_class: str, release: str | None) -> ChosenPreset:
+    """With no `preset`, the class's own. Q and fmax in `medium` overrule any.
+
+    `release` is the one that stored the file, if any did.
+    """
+    stated = _own_file(file.preset) if isinstance(file.preset, Path) else file.preset
+    stated, medium = stated or tectonic_class, file.medium
+    base = stated if isinstance(stated, str) else stated.base or tectonic_class
+    todays = _look_up(base, tectonic_class)
+    if file.stored_preset is not None and file.stored_preset.asked_as == todays.asked_as:
+        found = file.stored_preset
+    elif release == "0.2" and file.preset and f"{base}-0.2" in SHIPPED_PRESETS:
+        # That release stored a shipped preset by its name alone.
+        frozen = _look_up(f"{base}-0.2", tectonic_class)
+        found = frozen.model_copy(update={"asked_as": todays.asked_as, "name": base})
+    else:
+        found = todays
+    own = found if isinstance(stated, str) else stated
+    name, tables = own.name or "custom", _tables_of(found) | _tables_of(own)
+    if own is found and _tables_of(found) != _tables_of(todays):
+        name += " (as stored)"
     if isinstance(by_class := getattr(tables["high_cut"], "fmax_hz", None), dict):
-        own = {"fmax_hz": by_class.get(tectonic_class)}
-        tables["high_cut"] = tables["high_cut"].model_copy(update=own)
-    for name, keys in _MEDIUM_KEYS.items():
+        of_class = {"fmax_hz": by_class.get(tectonic_class)}
+        tables["high_cut"] = tables["high_cut"].model_copy(update=of_class)
+    for term, keys in _MEDIUM_KEYS.items():
         if given := {key: getattr(medium, key) for key in keys if getattr(medium, key) is not None}:
-            tables[name] = _overruled(tables[name], given)
-    return ChosenPreset(stated, file.name or "custom", file.description, tables)
+            tables[term] = _overruled(tables[term], given)
+    values = {key: kind(**_numbers(tables[key])) for key, kind in _TERMS.items()}
+    terms = Preset(name=name, vertical_ratio=file.elements.vertical_ratio, **values)
+    return ChosenPreset(stated, found, own.description, tables, terms)
 
 
 def check_file(path: Path, records: Path | str | None, db: Path | str | None) -> PresetCheck:
     """Which tables a preset's file has, and which come from its base."""
     file = _own_file(path)
-    own = [key for key in _TABLES if getattr(file, key) is not None]
+    own = [key for key in TABLES if getattr(file, key) is not None]
     return {
         "name": file.name,
         "base": file.base or "that of the event's class",
         "own_tables": own,
-        "tables_of_base": [key for key in _TABLES if key not in own],
+        "tables_of_base": [key for key in TABLES if key not in own],
         "warnings": [
             f"[{key}] has no `source` and no `calibrated`, so reports cannot say where it is from."
             for key in own
@@ -117,12 +134,18 @@ def _shipped_file(name: str) -> PresetFile:
     return _own_file(shipped("catalog") / "presets" / f"{name}.toml")
 
 
-def _completed(file: PresetFile, tectonic_class: str) -> dict[str, CitedKeys]:
-    tables = {key: getattr(file, key) for key in _TABLES}
-    if None not in tables.values():
-        return tables
-    base = _completed(_shipped_file(file.base or tectonic_class), tectonic_class)
-    return {key: table or base[key] for key, table in tables.items()}
+def _look_up(name: str, tectonic_class: str) -> StoredPreset:
+    """A shipped preset, completed from its bases."""
+    file = _shipped_file(name)
+    # The first release had no sigmas, so `plain` takes those that its class had in the second.
+    base = f"{tectonic_class}-0.2" if name == "plain" else file.base
+    tables = (_tables_of(_look_up(base, tectonic_class)) if base else {}) | _tables_of(file)
+    head = {"asked_as": f"{name}, {tectonic_class}", "name": name, "description": file.description}
+    return StoredPreset.model_validate(head | tables)
+
+
+def _tables_of(file: PresetFile) -> dict[str, Any]:
+    return {key: table for key in TABLES if (table := getattr(file, key)) is not None}
 
 
 def _overruled(table: CitedKeys, given: dict[str, float]) -> CitedKeys:

@@ -8,10 +8,12 @@ import numpy as np
 
 from smgadb.answers.simulate import (
     RealisedSource,
+    SigmaRow,
     SimulatedPatch,
     SimulatedSite,
     SimulatedTrace,
     SimulationAnswer,
+    SimulationMethod,
 )
 from smgadb.errors import counted
 from smgadb.physics import crack
@@ -48,18 +50,38 @@ def result_data(simulation: Simulation) -> SimulationAnswer:
         "n_realisations": len(plan.members),
         "typical_realisation": typical.number,
         "band_hz": plan.settings.sampling.band_hz,
-        "preset": plan.preset.account(plan.settings.magnitude_of(typical)),
+        "preset": plan.scenario.preset.account(plan.settings.magnitude_of(typical)),
         "source": {**source_row(typical), "short_period_level_nm_s2": rupture.asperity_level_nm_s2},
         **source_account(plan.scenario, plan.members),
-        "recipe": dict(source_record(typical.recipe)) if typical.recipe else None,
+        "recipe": source_record(typical.recipe) if typical.recipe else None,
         "patches": patch_rows(rupture),
         "sites": [site_row(simulation, index) for index in listed],
         "traces": [row for index in listed for row in _trace_rows(simulation, index)],
         "sensitivity": simulation.statistics.shares(),
         "residuals": residual_rows(simulation),
         "goodness_of_fit": goodness_of_fit(simulation),
-        "dropped": plan.recordings.dropped,
-        "warnings": plan.caveats,
+        "featured_sites": list(simulation.motions),
+        "method": _describe_method(simulation),
+        "dropped": simulation.dropped,
+        "warnings": list(simulation.caveats),
+    }
+
+
+def _describe_method(simulation: Simulation) -> SimulationMethod:
+    plan, sensitivity = simulation.plan, simulation.statistics.sensitivity
+    shown = (site for site in plan.sites if site.name in simulation.motions)
+    parts = zip(plan.settings.measuring.columns, simulation.whole.parts.tolist(), strict=True)
+    return {
+        "vs_km_s": plan.scenario.rock.vs_km_s,
+        "density_kg_m3": plan.scenario.rock.density_kg_m3,
+        "vertical_ratio": plan.settings.preset.vertical_ratio,
+        "fill_dip": plan.settings.fill_dip,
+        "sites_with_table": [site.name for site in shown if site.term.table is not None],
+        "realisations_needed": sensitivity.realisations_needed if sensitivity.names else None,
+        "sigmas_ln": [
+            SigmaRow(measure=name, between_events=events, between_sites=sites, rest=rest)
+            for name, (events, sites, rest) in parts
+        ],
     }
 
 

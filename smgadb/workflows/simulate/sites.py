@@ -13,10 +13,11 @@ from smgadb.files.declarative.simulate_sites import MOST_SITES, SiteGrid, SiteSp
 from smgadb.files.tables.site_terms import read_site_terms
 from smgadb.files.tables.sites import read_sites
 from smgadb.files.tables.vs30_grid import vs30_at
+from smgadb.physics.geography import project_roughly_km
 from smgadb.physics.geometry import Position, epicentral_distance_km, wrapped_deg
 from smgadb.physics.simulate.ground import SiteTerm
 from smgadb.physics.source_spectrum import Rock
-from smgadb.physics.units import EARTH_RADIUS_KM, M_PER_KM, Array
+from smgadb.physics.units import M_PER_KM, Array
 from smgadb.workflows.simulate.scenario import Scenario
 from smgadb.workflows.simulate.stations import Station
 
@@ -69,15 +70,7 @@ def gathered_sites(
 
 
 def rough_places_km(sites: Sequence[Site], centre: Position) -> Array:
-    """`LocalFrame.to_km` for many sites at once, on a sphere: right to about 0.5 %."""
-    latitudes, longitudes = np.radians([site.position[:2] for site in sites]).T
-    north, turns = math.radians(centre.latitude), longitudes - math.radians(centre.longitude)
-    across, toward = np.cos(latitudes) * np.sin(turns), np.cos(latitudes) * np.cos(turns)
-    along = np.sin(latitudes) * math.cos(north) - toward * math.sin(north)
-    up = np.sin(latitudes) * math.sin(north) + toward * math.cos(north)
-    distances_km = EARTH_RADIUS_KM * np.arctan2(np.hypot(across, along), up)
-    azimuths = np.arctan2(across, along)
-    return (distances_km * [np.sin(azimuths), np.cos(azimuths), np.zeros(len(sites))]).T
+    return project_roughly_km([site.position[:2] for site in sites], centre)
 
 
 def _place_site(spec: SiteSpec, usual: SiteTerm, station: Station | None) -> Site:

@@ -6,29 +6,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-from scipy import fft
 
-from smgadb.errors import InputError, shortlist, suggestion, warn
+from smgadb.errors import InputError, shortlist, suggestion
 from smgadb.files.records.record import Sensor
 from smgadb.physics.geometry import Position
 from smgadb.physics.inspection import usable_band_hz
-from smgadb.physics.measures.energy import DURATION_FRACTIONS
-from smgadb.physics.signal import Band, rms_envelope
-from smgadb.physics.simulate.motion import COMPONENTS, Motion, Sampling
+from smgadb.physics.signal import Band
+from smgadb.physics.simulate.motion import COMPONENTS
 from smgadb.physics.simulate.recorded import GreensFunctions
 from smgadb.workflows.observations.folder import EventMotions, RecordFolder, common_instruments
 from smgadb.workflows.observations.motion import StationMotion
 from smgadb.workflows.simulate.scenario import Scenario
 
-_USUAL_END_S, _END_S_PER_KM, _LEAST_END_S = 25.0, 0.1, 5.0
+USUAL_END_S, _END_S_PER_KM, _LEAST_END_S = 25.0, 0.1, 5.0
 _LEAST_SIGNAL_TO_NOISE = 2.0
 # A small event must be clear of its noise over this much of the pass band, in octaves.
 _LEAST_CLEAR_SHARE = 1 / 3
-# An observation must last until the synthetic has this much of its energy, or until its own
-# shaking has fallen to this share of its strongest.
-_COVERED_ENERGY, _DIED_DOWN, _ENVELOPE_S = 0.75, 0.15, 3.0
-# What a record holds longer than this before the P wave is not of this earthquake.
-_BEFORE_P_S = 10.0
 _ONLY_BOREHOLE = (
     "was recorded only in a borehole, and stochastic elements are for the surface. To use that "
     'record all the same, write sensor = "borehole"'
@@ -54,9 +47,14 @@ class Recordings:
     files: set[Path] = field(default_factory=set)
     dropped: list[dict[str, str]] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
+    were_read: bool = False
 
     def drop(self, station: str, what: str, reason: str) -> None:
-        self.dropped.append({"station": station, "record": what, "reason": reason})
+        self.dropped.append(dropped_row(station, what, reason))
+
+
+def dropped_row(station: str, what: str, reason: str) -> dict[str, str]:
+    return {"station": station, "record": what, "reason": reason}
 
 
 class NoUsableRecords(InputError):
@@ -65,15 +63,13 @@ class NoUsableRecords(InputError):
     dropped: list[dict[str, str]]
 
 
-def read_recordings(
-    scenario: Scenario, caveats: list[str], folder: RecordFolder | None = None
-) -> Recordings:
+def read_recordings(scenario: Scenario, folder: RecordFolder | None = None) -> Recordings:
     """A station counts if it has the small events, or the earthquake itself.
 
     `folder` is that of the scenario's records, for a caller that has read it already.
     """
     file, event = scenario.file, scenario.event
-    found = Recordings(caveats=caveats)
+    found = Recordings()
     observed = bool(event.time or event.records or event.s_picks)
     if not scenario.small_events and (file.records is None or not observed):
         if file.records is not None and file.model is None:
@@ -81,7 +77,14 @@ def read_recordings(
                 "records are given, but no event has any",
                 remedy="Give the event's `time`, add [[small_events]], or leave the records out",
             )
+        if file.records is None and file.stations:
+            raise InputError(
+                "names stations, but there are no records to take them from",
+                place="stations",
+                remedy="Give their folder with --records DIR, or list the places as `sites`",
+            )
         return found
+    found.were_read = True
     folder, interval_s = folder or RecordFolder(file.records), scenario.sampling.interval_s
     smalls = {
         name: folder.motions(small, scenario.medium, interval_s)
@@ -187,7 +190,7 @@ def _before_others(target: StationMotion, scenario: Scenario) -> StationMotion:
     """The record up to where the file ends it, or to the first small event in its coda."""
     times = [small.time for small in scenario.small_events.values() if small.time]
     after_s = [(time - target.s_time).total_seconds() for time in times if target.s_time]
-    others_s = min((each for each in after_s if each > _USUAL_END_S), default=target.end_s)
+    others_s = min((each for each in after_s if each > USUAL_END_S), default=target.end_s)
     end_s = scenario.file.output.observed_end_s or others_s
     count = round((end_s - target.start_s) / target.interval_s)
     return replace(target, components={k: v[:count] for k, v in target.components.items()})
@@ -201,7 +204,7 @@ def _greens(
     first = math.floor(min(m.quiet_until_s for m in motions.values()) / interval_s)
     ends_s, flawed = {}, set()
     for key, motion in motions.items():
-        wanted_s = scenario.small_events[key].end_s or _USUAL_END_S + _END_S_PER_KM * motion.ray_km
+        wanted_s = scenario.small_events[key].end_s or USUAL_END_S + _END_S_PER_KM * motion.ray_km
         ends_s[key] = max(min(wanted_s, motion.end_s), min(wanted_s, _LEAST_END_S))
         start_s = min(max(first * interval_s, motion.start_s), 0.0)
         for component in motion.components:
@@ -245,81 +248,3 @@ def _clear_band_hz(motion: StationMotion, components: tuple[str, ...], band: Ban
     return (
         band if ratios is None else usable_band_hz(frequencies_hz, ratios, _LEAST_SIGNAL_TO_NOISE)
     )
-
-
-def observed_motion(
-    target: StationMotion, synthetic: Motion, sampling: Sampling, found: Recordings
-) -> Motion | None:
-    """The whole record, filtered as the synthetic is; None if no component can be used."""
-    components, end_s = usable_part(target, synthetic, found)
-    return filtered_record(target, components, end_s, sampling) if components else None
-
-
-def warn_of_late_shaking(
-    observed: dict[str, Motion], synthetics: dict[str, Motion], found: Recordings
-) -> None:
-    """Name the records whose duration ends, or whose peak comes, after the simulated shaking."""
-    late = []
-    for name, motion in observed.items():
-        strongest = int(np.abs(motion.acceleration_m_s2).max(axis=0).argmax())
-        peak_s = motion.start_s + strongest * motion.interval_s
-        last_s = max(peak_s, time_of_energy_s(motion, DURATION_FRACTIONS[1]))
-        if last_s > 2 * max(time_of_energy_s(synthetics[name], 0.999), _USUAL_END_S):
-            late.append(f"{name} ({last_s:.0f} s)")
-    if late:
-        found.caveats.append(
-            "Long after the simulated shaking is over, the record still shakes strongly at "
-            f"{shortlist(late)}. If that is another earthquake, which would spoil the observed "
-            "durations, end the records before it with output.observed_end_s."
-        )
-        warn(found.caveats[-1])
-
-
-def usable_part(
-    target: StationMotion, synthetic: Motion, found: Recordings
-) -> tuple[tuple[str, ...], float]:
-    """The sound components, and where they end: at the record's end, or at a gap in its coda."""
-    covered_s = max(time_of_energy_s(synthetic, _COVERED_ENERGY), 1.0)
-    flaws = [flaw for each in target.flaws.values() for flaw in each]
-    gaps_s = [begin_s for kind, begin_s, _ in flaws if "gap" in kind and begin_s > covered_s]
-    end_s = min(gaps_s) - target.interval_s if gaps_s else target.end_s
-    needed_s = end_s if end_s >= covered_s or _has_died_down(target) else covered_s
-    components = []
-    for component in (c for c in COMPONENTS if c in target.components):
-        if flaw := target.flaw(component, 0.0, needed_s):
-            found.drop(target.station, f"the earthquake, {component}", flaw)
-        else:
-            components.append(component)
-    return tuple(components), end_s
-
-
-def filtered_record(
-    target: StationMotion, components: tuple[str, ...], end_s: float, sampling: Sampling
-) -> Motion:
-    """The record from shortly before P until `end_s`, in the band of the simulation."""
-    interval_s = sampling.interval_s
-    first = math.floor(max(target.p_arrival_s - _BEFORE_P_S, target.start_s) / interval_s)
-    count = round(end_s / interval_s) - first
-    start_s, n_samples = sampling.window(first * interval_s, (first + count) * interval_s)
-    samples = np.zeros((len(components), n_samples))
-    offset = first - round(start_s / interval_s)
-    samples[:, offset : offset + count] = [
-        target.window(component, first * interval_s, count) for component in components
-    ]
-    return Motion.of_spectra(components, fft.rfft(samples), sampling, start_s, target.s_travel_s)
-
-
-def time_of_energy_s(motion: Motion, share: float) -> float:
-    """When, from the S arrival, the motion has had this share of its energy."""
-    energy = np.cumsum(np.square(motion.acceleration_m_s2).sum(axis=0), dtype=float)
-    return motion.start_s + motion.interval_s * int(np.searchsorted(energy, share * energy[-1]))
-
-
-def _has_died_down(target: StationMotion) -> bool:
-    """Whether the record's last seconds are quiet beside its S waves."""
-    count, last = (round(span_s / target.interval_s) for span_s in (target.end_s, _ENVELOPE_S))
-    if count < 2 * last:
-        return False
-    radius = np.linalg.norm([target.window(c, 0.0, count) for c in target.components], axis=0)
-    envelope = rms_envelope(radius, target.interval_s, _ENVELOPE_S)
-    return bool(envelope[-last:].max() < _DIED_DOWN * envelope.max())

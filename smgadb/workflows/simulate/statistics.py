@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from smgadb.answers.simulate import VarianceShare
+from smgadb.physics.geometry import wrapped_deg
 from smgadb.physics.simulate.measuring import PGA, PGV, SCALARS, horizontal
 from smgadb.physics.simulate.sensitivity import Sensitivity
-from smgadb.physics.simulate.uncertainty import MEDIAN, PERCENTILES
+from smgadb.physics.simulate.uncertainty import PERCENTILES
 from smgadb.physics.units import Array
 from smgadb.workflows.simulate.ensemble import Block
 from smgadb.workflows.simulate.source.realisations import Realisation
@@ -32,12 +33,7 @@ class Statistics:
     distance.
     """
 
-    def __init__(
-        self, members: Sequence[Realisation], detailed: set[str], mapped: Sequence[int] = ()
-    ) -> None:
-        """`mapped` are the columns whose horizontal median is kept for every site."""
-        self.mapped: list[Array] = []
-        self._mapped_columns = list(mapped)
+    def __init__(self, members: Sequence[Realisation], detailed: set[str]) -> None:
         self.details: dict[str, Array] = {}
         self.sensitivity = Sensitivity(_input_groups(members))
         self._detailed = detailed
@@ -51,7 +47,6 @@ class Statistics:
         for site, own in zip(block.sites, percentiles, strict=True):
             if site.name in self._detailed:
                 self.details[site.name] = own.copy()
-        self.mapped.append(horizontal(percentiles[:, MEDIAN])[:, self._mapped_columns])
         scalars = percentiles[..., : len(SCALARS)].copy()
         self._kept.append((scalars, np.median(block.distances_km, axis=1)))
         logs = np.log(horizontal(block.values)[..., [PGA, PGV]].astype(float))
@@ -97,5 +92,9 @@ def _input_groups(members: Sequence[Realisation]) -> dict[str, Array]:
         if not re.match(r"asperity_(?!1_)", name):
             label = next((v for k, v in _GROUPS.items() if re.fullmatch(k, name)), None)
             words = re.sub(r"_(km_s|km|deg|mpa|nm|s)$", "", name).replace("_", " ")
-            groups[label or words].append([member.inputs[name] for member in members])
+            values = np.array([member.inputs[name] for member in members])
+            is_longitude = name == "longitude"
+            groups[label or words].append(
+                wrapped_deg(values, values[0]) if is_longitude else values
+            )
     return {label: np.array(columns).T for label, columns in groups.items()}

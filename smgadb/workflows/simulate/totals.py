@@ -27,7 +27,7 @@ class Totals:
         self.parts = settings.preset.sigma.parts(measuring.periods_s, measuring.frequencies_hz)
 
     def add(self, block: Block, percentiles: Array) -> Array:
-        """From the ensemble's (sites, percentiles, rows, measures), the same of the whole.
+        """Widen the percentiles, (sites, percentiles, rows, measures), by the method's error.
 
         Only the RotD50 row has values; or, where there is one horizontal component, its row.
         """

@@ -15,7 +15,7 @@ from smgadb.physics.units import M_PER_KM, Array
 from smgadb.progress import Progress
 from smgadb.workflows.observations.folder import RecordFolder
 from smgadb.workflows.runs import file_context
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 from smgadb.workflows.simulate.stations import NoUsableRecords
 from smgadb.workflows.site_terms.past import PastEvent
 from smgadb.workflows.site_terms.residuals import FREQUENCIES_HZ, StationResiduals, event_residuals
@@ -86,7 +86,8 @@ def _residuals(
     except NoUsableRecords as error:
         found, rows = [], error.dropped
     else:
-        found, rows = event_residuals(plan), plan.recordings.dropped
+        rows = list(plan.recordings.dropped)
+        found = event_residuals(plan, rows)
     dropped += (
         UnusedRecord(event=event.name, station=r["station"], reason=f"{r['record']} {r['reason']}")
         for r in rows

@@ -8,17 +8,15 @@ from typing import Any, NamedTuple
 from smgadb.errors import InputError
 from smgadb.files.declarative.base import Declared
 from smgadb.files.declarative.common import Event
-from smgadb.files.declarative.simulate import SimulateFile
 from smgadb.files.events.reading import read_events
 from smgadb.files.tables.frames import TableSource, name_of
-from smgadb.workflows.runs import file_context, load_run_file
-from smgadb.workflows.simulate.scenario import Scenario, resolved
+from smgadb.workflows.simulate.scenario import Scenario, load_scenario
 
 _REALISATIONS = 12
 # What a scenario says of its region and its stations, and not of its earthquake.
 _REGIONAL_KEYS = (
     *("encoding", "seed", "records", "sites", "stations", "sensor", "band_hz", "sampling_hz"),
-    *("medium", "preset", "ground", "elements", "output"),
+    *("medium", "preset", "stored_preset", "ground", "elements", "output"),
 )
 _ANY_PLANE = {"strike_deg": 0.0, "dip_deg": 45.0}
 
@@ -38,7 +36,7 @@ def events_of_files(
     events = []
     for number, origin in enumerate(files, 1):
         scenario = _scenario(origin, records, db)
-        file, event = scenario.file, scenario.event
+        file, event = scenario.build_stored_file(), scenario.event
         if not (event.time or event.records or event.s_picks):
             raise InputError(
                 "its earthquake has no `time`, so its records cannot be found",
@@ -77,14 +75,14 @@ def events_of_table(
 
 
 def _scenario(origin: Declared, records: Path | str | None, db: Path | str | None) -> Scenario:
-    file = load_run_file(origin, SimulateFile, records)
-    with file_context(origin):
-        if file.records is None:
-            raise InputError(
-                "no folder of records is given",
-                remedy="Name the folder of records with --records DIR, or `records` in the file",
-            )
-        return resolved(file, db)
+    scenario = load_scenario(origin, records, db)
+    if scenario.file.records is None:
+        raise InputError(
+            "no folder of records is given",
+            file=None if isinstance(origin, Mapping) else origin,
+            remedy="Name the folder of records with --records DIR, or `records` in the file",
+        )
+    return scenario
 
 
 def _for_learning(keys: dict[str, Any], number: int) -> dict[str, Any]:

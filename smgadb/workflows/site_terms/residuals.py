@@ -11,9 +11,10 @@ from smgadb.physics.simulate.motion import Motion
 from smgadb.physics.units import M_PER_KM, Array
 from smgadb.workflows.observations.motion import HORIZONTALS, StationMotion
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import SimulationPlan
+from smgadb.workflows.simulate.observing import filtered_record, time_of_energy_s, usable_part
+from smgadb.workflows.simulate.plan import SimulationPlan
 from smgadb.workflows.simulate.sites import Site
-from smgadb.workflows.simulate.stations import filtered_record, time_of_energy_s, usable_part
+from smgadb.workflows.simulate.stations import dropped_row
 
 FREQUENCIES_HZ = np.array([float(f"{10 ** (tenths / 10):.2g}") for tenths in range(-10, 15)])
 _SMOOTHING = 0.15
@@ -38,8 +39,8 @@ class StationResiduals:
     expected_ln: Array
 
 
-def event_residuals(plan: SimulationPlan) -> list[StationResiduals]:
-    """Of the plan's observed stations. What cannot be used goes to `plan.recordings.dropped`."""
+def event_residuals(plan: SimulationPlan, dropped: list[dict[str, str]]) -> list[StationResiduals]:
+    """Of the plan's observed stations. What cannot be used is added to `dropped`."""
     simulators = [Simulator(plan.settings, member) for member in plan.members]
     soil, ground_m_s = plan.settings.preset.soil, plan.scenario.file.ground.vs_km_s * M_PER_KM
     found = []
@@ -47,7 +48,7 @@ def event_residuals(plan: SimulationPlan) -> list[StationResiduals]:
         if not (target := site.station and site.station.target):
             continue
         # With no station, a site is simulated with elements even if it has a small event.
-        residuals = _residuals(plan, simulators, replace(site, station=None), target)
+        residuals = _residuals(plan, simulators, replace(site, station=None), target, dropped)
         if residuals is not None:
             own, usual = (soil.log_factors(FREQUENCIES_HZ, v) for v in (site.vs30_m_s, ground_m_s))
             found.append(StationResiduals(site.name, target.sensor, residuals, own - usual))
@@ -55,12 +56,18 @@ def event_residuals(plan: SimulationPlan) -> list[StationResiduals]:
 
 
 def _residuals(
-    plan: SimulationPlan, simulators: Sequence[Simulator], site: Site, target: StationMotion
+    plan: SimulationPlan,
+    simulators: Sequence[Simulator],
+    site: Site,
+    target: StationMotion,
+    dropped: list[dict[str, str]],
 ) -> Array | None:
     sampling, motions = plan.settings.sampling, [each.motion(site) for each in simulators]
-    components, end_s = usable_part(target, motions[0], plan.recordings)
+    components, end_s = usable_part(target, motions[0], dropped)
     if not (horizontals := tuple(name for name in components if name in HORIZONTALS)):
-        plan.recordings.drop(site.name, "the earthquake", "has no horizontal that can be used")
+        dropped.append(
+            dropped_row(site.name, "the earthquake", "has no horizontal that can be used")
+        )
         return None
     shaking_s = max(time_of_energy_s(motion, _SIMULATED_ENERGY) for motion in motions)
     end_s = min(end_s, max(shaking_s, _LEAST_END_S))
@@ -72,7 +79,9 @@ def _residuals(
     clear = (low_hz <= FREQUENCIES_HZ) & (high_hz >= FREQUENCIES_HZ)
     clear &= observed > _LEAST_SIGNAL_TO_NOISE * _noise_m_s(target, horizontals, end_s)
     if not clear.any():
-        plan.recordings.drop(site.name, "the earthquake", "is in its noise at every frequency")
+        dropped.append(
+            dropped_row(site.name, "the earthquake", "is in its noise at every frequency")
+        )
         return None
     return np.log(np.where(clear, observed, np.nan) / predicted)
 

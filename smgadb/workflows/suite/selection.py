@@ -1,6 +1,6 @@
 """From a stored scenario to the chosen and scaled motions of one of its sites."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +16,11 @@ from smgadb.physics.simulate.rupture import rupture_distance_km
 from smgadb.physics.suite import chosen_motions
 from smgadb.physics.units import Array, moment_magnitude
 from smgadb.progress import Progress
+from smgadb.workflows.library.numbers import check_motions
+from smgadb.workflows.library.repeating import plan_again
 from smgadb.workflows.library.stored import StoredScenario
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import SimulationPlan
+from smgadb.workflows.simulate.plan import SimulationPlan
 from smgadb.workflows.simulate.sites import Site
 from smgadb.workflows.suite import targets
 
@@ -29,7 +31,10 @@ _CLOSE_RATIOS = (0.7, 1.5)
 
 @dataclass(frozen=True)
 class Suite:
-    """`motions`, `rows` and `spectra` run together, scaled. `matched` marks the judged periods."""
+    """`motions`, `rows` and `spectra` run together, scaled. `matched` marks the judged periods.
+
+    `inherited` are the scenario's caveats, and any that its motions differ from the stored ones.
+    """
 
     plan: SimulationPlan
     site: Site
@@ -39,6 +44,7 @@ class Suite:
     motions: list[Motion]
     rows: list[SuiteMotion]
     spectra: Array
+    inherited: list[str]
 
     @property
     def ratios(self) -> Array:
@@ -54,7 +60,7 @@ def selected_suite(
     records: Path | str | None,
     progress: Progress,
 ) -> Suite:
-    plan = stored.plan(records)
+    plan = plan_again(stored, records)
     site = _site(plan, site_name)
     if options.count > len(plan.members):
         raise InputError(
@@ -85,7 +91,7 @@ def selected_suite(
         # Made again, so that memory holds the suite and not every candidate.
         member, values = plan.members[index], horizontal(measured[index])
         motion, model = Simulator(plan.settings, member).motion(site), member.stochastic.model
-        motions.append(replace(motion, series=motion.series * factor))
+        motions.append(motion.amplified(float(factor)))
         ew, ns, ud = (
             float(peak * factor) if np.isfinite(peak) else None
             for peak in measured[index][: len(COMPONENTS), PGA]
@@ -111,11 +117,13 @@ def selected_suite(
             )
         )
     scaled = spectra[choice.indices] * choice.scale_factors[:, None]
-    return Suite(plan, site, options, target, matched, motions, rows, scaled)
+    numbered = {(site.name, m.number): each for m, each in zip(plan.members, measured, strict=True)}
+    inherited = [*check_motions(stored, numbered), *plan.caveats]
+    return Suite(plan, site, options, target, matched, motions, rows, scaled, inherited)
 
 
 def suite_caveats(suite: Suite) -> list[str]:
-    factors, caveats = np.array([row["scale_factor"] for row in suite.rows]), []
+    factors, caveats = np.array([row["scale_factor"] for row in suite.rows]), list(suite.inherited)
     if count := int(((factors < _USUAL_FACTORS[0]) | (factors > _USUAL_FACTORS[1])).sum()):
         caveats.append(
             f"Scaling by more than 4 times, up or down, was needed for {counted(count, 'motion')}. "

@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from smgadb.answers.check import TeleseismicCheck
 from smgadb.errors import InputError, suggestion
 from smgadb.files.declarative.base import Declared, folder_of
 from smgadb.files.declarative.common import Event
@@ -47,13 +48,16 @@ def read_inputs(declared: Declared, records: Path | str | None = None) -> Inputs
 
 def check_file(
     file: Declared, records: Path | str | None = None, db: Path | str | None = None
-) -> dict[str, Any]:
+) -> TeleseismicCheck:
     """Validate a file and read its records, fitting nothing. The workspace plays no part."""
     inputs = read_inputs(file, records)
-    checked = {"depth_km": inputs.event.depth_km, **medium_record(inputs.given)}
+    checked = cast(
+        TeleseismicCheck, {"depth_km": inputs.event.depth_km, **medium_record(inputs.given)}
+    )
     if (gathered := inputs.gathered) is None:
         return checked
-    return checked | {
+    return {
+        **checked,
         "azimuthal_gap_deg": azimuthal_gap_deg([s.path.azimuth_deg for s in gathered.stations]),
         "normalised": gathered.normalised,
         "stations": [station_record(station) for station in gathered.stations],

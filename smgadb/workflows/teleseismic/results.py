@@ -13,7 +13,7 @@ from smgadb.answers.teleseismic import (
     TeleseismicParameter,
 )
 from smgadb.errors import InputError, shortlist
-from smgadb.files.declarative.common import Event
+from smgadb.files.declarative.common import Event, size_caveats
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import WholeSource
 from smgadb.files.declarative.teleseismic import Published
@@ -181,6 +181,7 @@ def _record(
         "caveats": [
             *(f"The {FINDING_NAMES[key]} is unresolved: {why}." for key, why in unresolved.items()),
             *_source_caveats(source, comparison["moment_ratio"]),
+            *(size_caveats(inputs.file.event) if inputs.file.event else ()),
             *caveats,
         ],
         "parameters": rows,

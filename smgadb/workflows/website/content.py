@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from smgadb.answers.check import ReportCheck
 from smgadb.errors import InputError
 from smgadb.files.declarative.base import Declared
 from smgadb.files.declarative.report import (
@@ -115,7 +116,7 @@ def gather(path: Declared | None, db: Path | str | None) -> SiteContent:
 
 def check_file(
     path: Declared, records: Path | str | None = None, db: Path | str | None = None
-) -> dict[str, Any]:
+) -> ReportCheck:
     """What the site would hold."""
     content = gather(path, db)
     return {

@@ -14,7 +14,7 @@ from smgadb.files.text import MOST_TEXT_BYTES
 from smgadb.physics.geometry import LocalFrame
 from smgadb.physics.slip import potency_m_km2
 from smgadb.workflows.catalog.slip_models import study_of_slip_file
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 PARAM = """\
 #Total number of fault_segments=     1

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from smgadb.files.declarative.simulate_source import ScenarioMedium
+from smgadb.files.declarative.simulate import SimulateFile
 from smgadb.physics.geometry import Position
 from smgadb.physics.recipe import characterise
 from smgadb.physics.simulate.layout import Placement, laid_out
 from smgadb.physics.units import seismic_moment_nm
 from smgadb.workflows.scaling.recipes import recipe_laws
-from smgadb.workflows.simulate.presets import chosen_preset
+from smgadb.workflows.simulate.presets import choose_preset
 
 
 @pytest.fixture(scope="session")
@@ -33,4 +33,4 @@ def lay_out():
 @pytest.fixture(scope="session")
 def preset_named():
     """A shipped preset's terms, as a crustal earthquake would get them."""
-    return lambda name: chosen_preset(name, "crustal", ScenarioMedium()).terms()
+    return lambda name: choose_preset(SimulateFile(model="any", preset=name), "crustal", None).terms

@@ -23,7 +23,7 @@ def motion_of(samples, interval_s=0.01, band_hz=(0.05, 25.0), components=COMPONE
     padded = np.zeros((len(samples), n_samples), np.float32)
     first = round(-start_s / interval_s)
     padded[:, first : first + samples.shape[1]] = samples
-    return Motion.of_spectra(components, fft.rfft(padded), sampling, start_s, 0.0)
+    return Motion(components, fft.rfft(padded), sampling, start_s, 0.0)
 
 
 def burst(seed, n_samples=4000):

@@ -7,15 +7,16 @@ from scipy import fft
 from smgadb.errors import InputError
 from smgadb.physics import signal
 from smgadb.physics.rays import VelocityModel
-from smgadb.physics.simulate import element
 from smgadb.physics.simulate.dip import dip_fill
+from smgadb.physics.simulate.exact import exact_acceleration_m_s2
 from smgadb.physics.simulate.ground import SiteTerm
 from smgadb.physics.simulate.motion import Motion, Sampling
 from smgadb.physics.simulate.rupture import Rupture, corner_hz
 from smgadb.physics.simulate.sensitivity import Sensitivity
-from smgadb.physics.simulate.stochastic import StochasticSource
+from smgadb.physics.simulate.stages import ElementSource, apply_site
+from smgadb.physics.simulate.stochastic import ElementSum
 from smgadb.physics.source_spectrum import Rock
-from smgadb.physics.summation import patch_impulses, subfault_jitter, synthesize
+from smgadb.physics.summation import subfault_jitter
 
 GROUND, SOFT = SiteTerm(Rock(0.6, 2000)), SiteTerm(Rock(0.22, 2000))
 SITE_KM = np.array([40.0, -25.0, 0.0])
@@ -23,15 +24,14 @@ SITE_KM = np.array([40.0, -25.0, 0.0])
 
 def source_of(rupture, preset, jitter=1.0, medium=None):
     stream = np.random.default_rng(3)
-    return StochasticSource(
+    return ElementSource(
         rupture=rupture,
         jitters=[subfault_jitter(p.n_subfaults, jitter, stream) for p in rupture.model.patches],
         fill=None,
         medium=medium or VelocityModel.uniform(rupture.rock.vs_km_s),
-        preset=preset,
+        preset=replace(preset, vertical_ratio=0.5),
         magnitude=7.4,
         sampling=Sampling(0.01, (0.05, 40)),
-        vertical_ratio=0.5,
     )
 
 
@@ -42,7 +42,8 @@ def test_one_element_has_boores_spectrum(lay_out, preset_named):
     model = replace(rupture.model, patches=(patch,))
     source = source_of(Rupture.of_cracks(model, Rock(3.5, 2700)), preset_named("plain"), jitter=0)
     f, stream = np.array([0.3, 1, 3, 10, 20]), np.random.default_rng(0)
-    motions = np.array([source.motion(SITE_KM, GROUND, stream).series[0] for _ in range(300)])
+    summed = ElementSum(source)
+    motions = np.array([summed.motion(SITE_KM, GROUND, stream).series[0] for _ in range(300)])
     found = np.sqrt(np.mean(signal.fourier_amplitude(motions.astype(float), 0.01, f) ** 2, axis=0))
 
     fc, x = (
@@ -61,35 +62,14 @@ def test_the_fast_sum_is_the_exact_one(lay_out, preset_named, medium):
     rupture, preset = lay_out(magnitude=7.4)[1].for_elements(), preset_named("intraslab")
     source = source_of(rupture, preset, medium=medium)
     source = replace(source, fill=dip_fill(rupture, source.jitters, 100))
-    motion = source.motion(SITE_KM, SOFT, np.random.default_rng(5))
+    motion = ElementSum(source).motion(SITE_KM, SOFT, np.random.default_rng(5))
 
-    distances_km, stream = source.arrivals(SITE_KM, 0.0).distances_km, np.random.default_rng(5)
-    duration_s, lead_s, size = source.duration_s(distances_km, SOFT), 80, 2**15
-    shape = (3, int(np.ceil(preset.duration.envelope_durations * duration_s / 0.01)))
-    noise = element.windowed_noise(
-        duration_s, preset.duration.envelope_peak, 0.01, shape, stream
-    ) * [[1], [1], [0.5]]
-    f = fft.rfftfreq(size, 0.01)
-    knots, logs = preset.site_curve(SOFT, source.strength_m_s(distances_km))
-    common = source.common(f) * np.exp(np.interp(np.log(f + 1e-9), knots, logs))
-    common = common * fft.rfft(noise, size) * np.exp(-2j * np.pi * f * lead_s) / 0.01
-    terms = []
-    for index, (patch, x) in enumerate(zip(rupture.model.patches, distances_km, strict=True)):
-        path = np.exp(-preset.path.decay_per_s(f) * x / rupture.rock.vs_km_s) / (1e3 * x)
-        jitter = source.jitters[index]
-        train = patch_impulses(patch, SITE_KM, x, source.medium, motion.s_travel_s, jitter)
-        signs = stream.choice((-1, 1), patch.n_subfaults) / np.linalg.norm(train.weights)
-        filling = replace(train, weights=train.weights * signs, nt=1)
-        for impulses, spectrum_nm in (
-            (train, rupture.small_sources[index].spectrum_nm(f)),
-            (filling, source.fill.spectra_nm(f)[index]),
-        ):
-            terms.append((impulses, fft.irfft(common * path * spectrum_nm)))
     # Three windows long, so that nothing is cut off. The fast sum is this folded into one.
-    count = motion.series.shape[-1]
-    exact = synthesize(terms, 0.01, -lead_s, motion.start_s - 0.01 * count, 3 * count)
+    count, stream = motion.n_samples, np.random.default_rng(5)
+    start_s = motion.start_s - 0.01 * count
+    exact = exact_acceleration_m_s2(source, SITE_KM, SOFT, stream, start_s, 3 * count)
     folded = fft.rfft(exact.reshape(3, 3, count).sum(axis=1))
-    filtered = Motion.of_spectra(motion.components, folded, source.sampling, 0, 0).series
+    filtered = Motion(motion.components, folded, source.sampling, 0, 0).series
     for quantity, index in signal.INTEGRATIONS.items():
         ours, expected = motion.series[index], filtered[index]
         # Displacement also holds the samples' own rounding, integrated twice.
@@ -98,6 +78,20 @@ def test_the_fast_sum_is_the_exact_one(lay_out, preset_named, medium):
         # Neither the margins nor the correction that brings the motion to rest moves a peak.
         padded = signal.band_limited(exact, 0.01, (0.05, 40), quantity)
         assert np.abs(ours).max(axis=1) == pytest.approx(np.abs(padded).max(axis=1), rel=0.01)
+
+
+def test_the_site_stage_multiplies_each_spectrum_of_any_motion(preset_named):
+    noise = np.random.default_rng(0).standard_normal((2, 4096)) * np.hanning(4096) ** 4
+    motion = Motion(("NS", "UD"), fft.rfft(noise), Sampling(0.01, (0.5, 20)), 0, 0)
+    before = motion.series.copy()
+    # On the plain preset, a quarter of the velocity doubles the amplitude.
+    for doubled in (
+        apply_site(motion, preset_named("plain"), SiteTerm(Rock(0.15, 2000)), 1.0),
+        motion.amplified(2.0),
+    ):
+        assert doubled.series == pytest.approx(2 * before, abs=1e-5)
+        assert doubled.spectra == pytest.approx(fft.rfft(doubled.acceleration_m_s2), abs=2e-3)
+    assert (motion.series == before).all()
 
 
 def test_too_many_samples_are_refused():

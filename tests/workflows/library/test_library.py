@@ -13,6 +13,7 @@ from smgadb.errors import InputError, SmgadbWarning, WorkspaceError
 from smgadb.storage import migrations
 from smgadb.storage.library import write
 from smgadb.storage.workspace import Workspace
+from smgadb.workflows.library.repeating import plan_again
 from smgadb.workflows.library.stored import stored_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
@@ -171,7 +172,7 @@ def test_a_rerun_outlives_its_model_follows_its_records_and_names_those_that_are
 def test_removing_a_version_leaves_the_other_whole(db):
     assert list(smgadb.remove_scenario("inland@2", db=db).version) == [2]
     assert smgadb.show_scenario("inland", db=db)["is_current"]
-    assert len(stored_scenario("inland", db).plan().sites) == 2
+    assert len(plan_again(stored_scenario("inland", db)).sites) == 2
     smgadb.remove_scenario(["inland", *SLABS], db=db)
     assert counts(db) == [0] * len(TABLES)
     assert not list(db.glob("kept/*"))

@@ -5,7 +5,8 @@ import tomli_w
 
 from smgadb.files.output import OutputFolder
 from smgadb.workflows.parallel import Execution
-from smgadb.workflows.simulate.run import plan_simulation, run_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
+from smgadb.workflows.simulate.run import run_simulation
 
 SMALL = {
     "realisations": 2,

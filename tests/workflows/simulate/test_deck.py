@@ -14,7 +14,7 @@ from smgadb.errors import InputError
 from smgadb.files.egfm import MOST_DECK_BYTES, read_deck
 from smgadb.physics.simulate.measuring import PGA, PGV
 from smgadb.physics.summation import patch_impulses
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 

@@ -18,8 +18,9 @@ from smgadb.physics.geometry import Position
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.catalog.sources import catalog_model
 from smgadb.workflows.simulate import results
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 from smgadb.workflows.simulate.source.account import source_account
+from smgadb.workflows.simulate.source.realisations import small_spectrum
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 
@@ -279,6 +280,6 @@ def test_a_slip_model_sums_a_recorded_small_event(data, scenarios, measure):
     copies = math.hypot(
         *(p.stress_ratio * p.n_subfaults**0.5 for p in member.recorded.model.patches)
     )
-    summed = copies * plan.scenario.small_source("ci37219172").level_nm_s2
+    summed = copies * small_spectrum(plan.scenario, "ci37219172").level_nm_s2
     assert summed == pytest.approx(member.stochastic.level_nm_s2, rel=0.1)
     assert results.result_data(measure(plan))["residuals"][0]["n_sites"] == 2

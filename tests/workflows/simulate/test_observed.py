@@ -1,5 +1,6 @@
 """A simulation beside records, and beside ground-motion models."""
 
+import re
 import shutil
 from datetime import UTC, datetime, timedelta
 
@@ -40,17 +41,31 @@ def recorded(folder, length_s, *bursts):
 
 def test_a_record_is_measured_long_after_the_simulation_ends(plan, measure, tmp_path):
     made = plan(recorded(tmp_path / "records", 200, (9, 1, 0.5), (150, 1, 0.8)), event=TIMED)
-    with pytest.warns(SmgadbWarning, match=r"still shakes strongly at A \(14\d s\)"):
-        simulation = measure(made)
+    simulation = measure(made)
+    assert re.search(r"still shakes strongly at A \(14\d s\)", simulation.caveats[-1])
     assert simulation.observed_measures["A"][0, PGA] == pytest.approx(0.8, rel=0.01)
-    assert "another earthquake" in made.caveats[-1]
+    assert (
+        "another earthquake" in simulation.caveats[-1]
+        and simulation.caveats[-1] not in made.caveats
+    )
+    with pytest.warns(SmgadbWarning, match="still shakes strongly"):
+        result = smgadb.simulate(
+            tmp_path / "scenario.toml",
+            records=tmp_path / "records",
+            out=tmp_path / "whole",
+            workers=1,
+        )
+    assert "still shakes" in result.data["warnings"][
+        -1
+    ] and "still shakes" in result.report.read_text("utf-8")
 
 
 def test_the_file_can_end_the_records_before_a_later_earthquake(plan, measure, tmp_path):
     folder = recorded(tmp_path / "records", 200, (9, 1, 0.5), (150, 1, 0.8))
     made = plan(folder, event=TIMED, output={"observed_end_s": 100})
-    assert measure(made).observed_measures["A"][0, PGA] == pytest.approx(0.5, rel=0.01)
-    assert not any("another earthquake" in caveat for caveat in made.caveats)
+    simulation = measure(made)
+    assert simulation.observed_measures["A"][0, PGA] == pytest.approx(0.5, rel=0.01)
+    assert not any("another earthquake" in caveat for caveat in simulation.caveats)
 
 
 def test_a_listed_small_event_in_the_coda_is_not_measured_with_it(plan, measure, tmp_path):
@@ -65,8 +80,9 @@ def test_a_listed_small_event_in_the_coda_is_not_measured_with_it(plan, measure,
 def test_a_short_record_counts_if_its_shaking_is_over(plan, measure, tmp_path, width_s, kept):
     event = TIMED | {"magnitude": 7.6}
     made = plan(recorded(tmp_path / "records", 18, (9, width_s, 0.5)), event=event)
-    assert ("A" in measure(made).observed_measures) is kept
-    assert any("is short" in row["reason"] for row in made.recordings.dropped) is not kept
+    simulation = measure(made)
+    assert ("A" in simulation.observed_measures) is kept
+    assert any("is short" in row["reason"] for row in simulation.dropped) is not kept
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from smgadb.files.declarative.preset import SHIPPED_PRESETS
 from smgadb.physics.simulate.measuring import DURATION, PGA, ROTD50
 from smgadb.resources import shipped
 from smgadb.workflows.simulate.ensemble import Simulator
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 SITE = {"name": "A", "latitude": 35.2, "longitude": 135.1}
 SLAB = {"class": "intraslab", "magnitude": 7, "depth_km": 60}
@@ -34,7 +34,7 @@ def measured(plan):
 
 def test_every_shipped_number_is_cited_or_calibrated():
     files = sorted((shipped("catalog") / "presets").glob("*.toml"))
-    assert [file.stem for file in files] == sorted(SHIPPED_PRESETS)
+    assert sorted(file.stem for file in files) == sorted(SHIPPED_PRESETS)
     for file in files:
         tables = [v for v in tomllib.loads(file.read_text("utf-8")).values() if isinstance(v, dict)]
         assert all(table["source"] for table in tables)
@@ -42,7 +42,9 @@ def test_every_shipped_number_is_cited_or_calibrated():
 
 
 def test_the_class_chooses_and_the_file_overrules(plan):
-    assert [plan(**keys).preset.name for keys in ({}, {"event": SLAB}, {"preset": " Plain"})] == [
+    assert [
+        plan(**keys).scenario.preset.name for keys in ({}, {"event": SLAB}, {"preset": " Plain"})
+    ] == [
         "crustal",
         "intraslab",
         "plain",
@@ -75,7 +77,9 @@ def test_the_keys_of_medium_and_ground_keep_their_meaning(plan):
     assert cut.filter(like="fas").to_numpy()[:12] == pytest.approx(expected[:12], rel=0.05)
     lossy = plan(medium={"q0": 50, "q_exponent": 0})
     assert measured(lossy)["fas_10hz_m_s"] < 0.05 * usual["fas_10hz_m_s"]
-    path = next(term for term in lossy.preset.account(6)["terms"] if term["term"] == "path")
+    path = next(
+        term for term in lossy.scenario.preset.account(6)["terms"] if term["term"] == "path"
+    )
     assert (path["values"], path["calibrated"]) == ("q0 = 50; q_exponent = 0", [])
     light = measured(plan(ground={"density_kg_m3": 1280}))
     assert light.iloc[PGA] == pytest.approx(1.25 * usual.iloc[PGA], rel=1e-4)
@@ -103,7 +107,7 @@ def test_the_shift_of_the_level_is_shown_and_leaves_the_recipe_alone(plan):
         plan(preset={"level": {"magnitudes": [7], "shifts_log10": [0]}}, **keys),
     )
     assert usual.members[0].recipe == without.members[0].recipe
-    factor = usual.preset.account(8)["level_factor"]
+    factor = usual.scenario.preset.account(8)["level_factor"]
     assert factor > 1.5
     assert measured(usual).iloc[PGA] == pytest.approx(
         factor * measured(without).iloc[PGA], rel=0.01
@@ -125,7 +129,7 @@ def test_a_fault_stays_in_the_seismogenic_layer(plan, event, dip_deg, deepest_km
 def test_a_users_preset_is_hashed_and_is_not_needed_again(plan, tmp_path):
     (tmp_path / "My Region.TOML").write_text(OWN)
     first = plan(preset="My Region.TOML", event=SLAB)
-    assert (first.preset.name, first.settings.preset.path.q0) == ("My Region", 90)
+    assert (first.scenario.preset.name, first.settings.preset.path.q0) == ("My Region", 90)
     assert first.settings.preset.duration == plan(event=SLAB).settings.preset.duration
     run = first.run()
     assert list(run.input_hashes.values()) == [hashlib.sha256(OWN.encode()).hexdigest()]
@@ -139,7 +143,7 @@ def test_the_starter_checks_and_runs(cli, plan, tmp_path):
     (tmp_path / "own.toml").write_text((shipped("scenarios") / "starters/preset.toml").read_text())
     checked = json.loads(cli("check", tmp_path / "own.toml", "--format", "json").out)
     assert checked["own_tables"] == ["limits", "path", "high_cut"] and not checked["warnings"]
-    assert plan(preset="own.toml").preset.name == "my-region"
+    assert plan(preset="own.toml").scenario.preset.name == "my-region"
 
 
 @pytest.mark.parametrize(
@@ -185,7 +189,7 @@ def test_each_limit_is_warned_of(plan, keys, words):
 
 
 def test_the_demo_is_within_its_preset(scenarios):
-    assert plan_simulation(scenarios / "intraslab.toml", None, None).caveats == []
+    assert plan_simulation(scenarios / "intraslab.toml", None, None).caveats == ()
 
 
 def test_a_map_gives_vs30_to_the_sites_that_state_none(plan, tmp_path):
@@ -195,6 +199,6 @@ def test_a_map_gives_vs30_to_the_sites_that_state_none(plan, tmp_path):
     grid = {"latitude": [35.3, 35.3], "longitude": [135.3, 135.7], "spacing_km": 30}
     made = plan(sites=sites, grid=grid, ground={"vs30_grid": "vs30.asc", "vs_km_s": 0.5})
     assert [site.term.vs30_m_s for site in made.sites] == [250, 600, 500, 250, 500]
-    assert made.caveats == ["vs30.asc has no Vs30 for 1 site (C). There the ground has 500 m/s."]
+    assert made.caveats == ("vs30.asc has no Vs30 for 1 site (C). There the ground has 500 m/s.",)
     assert list(made.run().input_hashes) == [str(tmp_path / "vs30.asc")]
     assert measured(made).equals(measured(plan(sites=[SITE | {"vs30_m_s": 250}])))

@@ -15,8 +15,9 @@ from smgadb.physics.simulate.measuring import PGA, horizontal
 from smgadb.workflows.checkpoints import Checkpoints
 from smgadb.workflows.parallel import Execution
 from smgadb.workflows.simulate import ensemble
+from smgadb.workflows.simulate.check import check_file
+from smgadb.workflows.simulate.plan import plan_simulation
 from smgadb.workflows.simulate.results import result_data
-from smgadb.workflows.simulate.run import check_file, plan_simulation
 
 PATCH = {"length_km": 6, "width_km": 4, "stress_drop_mpa": 12}
 DIVIDED = {"length_km": 6, "width_km": 4, "nx": 3, "nw": 3, "nt": 3, "stress_ratio": 1}

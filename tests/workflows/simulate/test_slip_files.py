@@ -14,7 +14,7 @@ from smgadb.files.simulate.rupture import to_fsp, to_srf
 from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import Position, fault_axes
 from smgadb.physics.simulate.planes import slip_planes
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 from smgadb.workflows.simulate.source.account import source_account
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")

@@ -13,7 +13,7 @@ from smgadb.storage.catalog.write import save_study
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.catalog.sources import study_of_source
 from smgadb.workflows.simulate import results
-from smgadb.workflows.simulate.run import plan_simulation
+from smgadb.workflows.simulate.plan import plan_simulation
 
 
 @pytest.fixture

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from smgadb.answers.sources import Assumption, SourceAccount, SourceKind
+from smgadb.answers.sources import Assumption, SourceAccount
 from smgadb.workflows.simulate.scenario import Scenario
 from smgadb.workflows.simulate.source.draws import Assumed
 from smgadb.workflows.simulate.source.realisations import Realisation
 
 
 def source_account(scenario: Scenario, members: Sequence[Realisation]) -> SourceAccount:
-    kind = _kind(members[0])
+    kind = scenario.source.kind
     # A recipe or a list of patches is the user's own, defaults and all.
-    drawn = [member.assumed for member in members] if scenario.model or scenario.file.slip else []
+    drawn = [member.assumed for member in members] if scenario.model_id or scenario.slip else []
     everything = [scenario.assumed | each for each in drawn]
     names = sorted(dict.fromkeys(name for each in everything for name in each), key=_patch_number)
     return {
@@ -21,15 +21,6 @@ def source_account(scenario: Scenario, members: Sequence[Realisation]) -> Source
         "event_moment_nm": scenario.event.best_moment_nm,
         "assumed": [_row(name, [e[name] for e in everything if name in e]) for name in names],
     }
-
-
-def _kind(member: Realisation) -> SourceKind:
-    roles = {patch.role for patch in member.stochastic.model.patches}
-    if member.recipe is not None:
-        return "recipe"
-    if "SMGA" in roles:
-        return "SMGAs and background" if "background" in roles else "SMGAs"
-    return "slip" if "plane" in roles else "characterised slip"
 
 
 def _patch_number(name: str) -> int:

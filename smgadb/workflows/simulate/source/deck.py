@@ -41,6 +41,7 @@ def with_deck(file: SimulateFile, path: Path, caveats: list[str]) -> SimulateFil
         )
     station = Position(record.latitude, record.longitude)
     target, small = _event(deck.target, station), _event(deck.small, station)
+    plane = {key: getattr(deck.target, key) for key in ("dip_deg", "rake_deg")}
     patch = dict(deck.patch)
     speed_km_s = patch.pop("rupture_velocity_km_s")
     if deck.small.magnitude is None and not file.small_events:
@@ -65,8 +66,8 @@ def with_deck(file: SimulateFile, path: Path, caveats: list[str]) -> SimulateFil
         "sampling_hz": round(1 / record.interval_s, 6),
         "event": target | {"records": patterns[0]},
         "small_events": [small | {"records": patterns[1]}],
-        "fault": {key: target[key] for key in ("strike_deg", "dip_deg", "rake_deg")}
-        | {"rupture_velocity_km_s": speed_km_s},
+        "fault": plane
+        | {"strike_deg": deck.target.strike_deg % 360, "rupture_velocity_km_s": speed_km_s},
         "medium": {"vs_km_s": deck.vs_km_s},
         "patches": [patch],
     }
@@ -96,8 +97,8 @@ def _event(event: DeckEvent, station: Position) -> Table:
     return {
         "latitude": round(epicentre.latitude, 6),
         "longitude": round(epicentre.longitude, 6),
-        "strike_deg": event.strike_deg % 360,
-        **{key: getattr(event, key) for key in ("depth_km", "dip_deg", "rake_deg", "magnitude")},
+        "depth_km": event.depth_km,
+        "magnitude": event.magnitude,
     }
 
 

@@ -1,4 +1,4 @@
-"""Copying what a scenario takes from the catalog into its file, so that it can be repeated."""
+"""What a scenario takes from the catalog, in the form in which its stored file keeps a copy."""
 
 import math
 import tomllib
@@ -21,12 +21,12 @@ from smgadb.workflows.catalog.sources import catalog_model
 from smgadb.workflows.scaling.recipes import recipe_laws
 
 
-def with_stored_model(file: SimulateFile, db: Path | str | None) -> SimulateFile:
-    """The file with a copy of its model, which is looked up unless the file has one already."""
+def find_model(file: SimulateFile, db: Path | str | None) -> StoredModel | None:
+    """The file's model, if it names one: its own copy, or the catalog's."""
     if file.model is None:
-        return file.model_copy(update={"stored_model": None})
+        return None
     if file.stored_model is not None and file.stored_model.asked_as == file.model:
-        return file
+        return file.stored_model
     if Path(file.model).suffix.lower() in SLIP_SUFFIXES:
         cause = f"{file.model!r} is a file's name, not an id"
         raise InputError(cause, place="model", remedy="Give it as slip_file")
@@ -49,7 +49,7 @@ def with_stored_model(file: SimulateFile, db: Path | str | None) -> SimulateFile
         else [],
         "band_hz": estimate.get("band_hz"),
     }
-    return file.model_copy(update={"stored_model": StoredModel.model_validate(stored)})
+    return StoredModel.model_validate(stored)
 
 
 def _values(table: Sourced) -> dict[str, Any]:
@@ -64,9 +64,7 @@ def _values(table: Sourced) -> dict[str, Any]:
     return dict(bare(table.model_dump(exclude_none=True)))
 
 
-def stored_laws(
-    file: SimulateFile, tectonic_class: str, db: Path | str | None
-) -> StoredLaws | None:
+def find_laws(file: SimulateFile, tectonic_class: str, db: Path | str | None) -> StoredLaws | None:
     """The laws that depend on the catalog, if the file asks for any: its own copy, or a new one."""
     choices = file.recipe or RecipeChoices()
     if choices.laws == "published" and not choices.scatter:

@@ -8,13 +8,14 @@ from smgadb.errors import InputError
 from smgadb.physics.characterised import CharacterisedSource
 from smgadb.physics.recipe import RecipeRefused
 from smgadb.physics.simulate.dip import deepest_dip
-from smgadb.physics.simulate.rupture import Rupture, for_small_event
+from smgadb.physics.simulate.rupture import OmegaSquared, Rupture, corner_hz, for_small_event
 from smgadb.physics.summation import subfault_jitter
 from smgadb.physics.units import Array, moment_magnitude
 from smgadb.workflows.simulate.scenario import Scenario
 from smgadb.workflows.simulate.source.drawing import Drawn
 from smgadb.workflows.simulate.source.draws import Assumed, Draws, generator
-from smgadb.workflows.simulate.source.recipe import drawn_source
+from smgadb.workflows.simulate.source.kinds import draw_source
+from smgadb.workflows.simulate.source.plane import OLD_LAYOUT_CAVEAT
 
 _USUAL_COUNT = 20
 _MOST_ATTEMPTS = 50
@@ -33,6 +34,7 @@ class Realisation:
     number: int
     inputs: dict[str, float]
     assumed: dict[str, Assumed]
+    mechanism: tuple[float, float, float | None]
     recipe: CharacterisedSource | None
     stochastic: Rupture
     recorded: Rupture | None
@@ -45,46 +47,65 @@ class Realisation:
         return [subfault_jitter(p.n_subfaults, fraction, stream) for p in rupture.model.patches]
 
 
-def drawn_realisations(scenario: Scenario, any_stochastic: bool) -> list[Realisation]:
+def draw_realisations(scenario: Scenario, any_stochastic: bool) -> list[Realisation]:
     count = scenario.file.realisations
     if count is None:
-        first = _realisation(scenario, 1, 0)
+        first = _draw_realisation(scenario, 1, 0)
         count = _USUAL_COUNT if any_stochastic or first.inputs or first.recorded_jitter else 1
-    return [_realisation(scenario, count, index) for index in range(count)]
+    return [_draw_realisation(scenario, count, index) for index in range(count)]
 
 
-def _realisation(scenario: Scenario, count: int, index: int) -> Realisation:
+def _draw_realisation(scenario: Scenario, count: int, index: int) -> Realisation:
     refusals: list[str] = []
     while True:
         draws = Draws(scenario.file.seed, count, index, len(refusals))
         try:
-            source = drawn_source(scenario, draws)
+            source = draw_source(scenario.source, draws)
             break
         except RecipeRefused as refusal:
             refusals.append(refusal.cause)
             if len(refusals) == _MOST_ATTEMPTS:
                 raise
     jitter = scenario.file.jitter
+    is_divided = len(source.divided) == len(source.rupture.model.patches)
     return Realisation(
         number=index + 1,
         inputs=draws.inputs,
         assumed=draws.assumed,
+        mechanism=source.mechanism,
         recipe=source.recipe,
         stochastic=source.rupture.for_elements(),
         recorded=_for_small_events(scenario, source) if scenario.small_events else None,
-        recorded_jitter=float(not all(source.divided)) if jitter is None else jitter,
+        recorded_jitter=float(not is_divided) if jitter is None else jitter,
         refusals=tuple(refusals),
         caveats=source.caveats,
     )
 
 
+def small_spectrum(scenario: Scenario, name: str) -> OmegaSquared:
+    """A small event's spectrum, for deriving N and C."""
+    small = scenario.small_events[name]
+    moment_nm = float(small.best_moment_nm or 0)
+    if small.stress_drop_mpa:
+        return OmegaSquared(
+            moment_nm, corner_hz(moment_nm, small.stress_drop_mpa, scenario.rock.vs_km_s)
+        )
+    if small.corner_hz is None:
+        raise InputError(
+            f"N and C are to be derived for small event {name}, whose corner is not given",
+            place="small_events",
+            remedy="Add its corner_hz, or its stress_drop_mpa",
+        )
+    return OmegaSquared(moment_nm, small.corner_hz)
+
+
 def _for_small_events(scenario: Scenario, source: Drawn) -> Rupture:
     rupture, patches = source.rupture, []
-    for patch, level, divided in zip(
-        rupture.model.patches, rupture.levels_nm_s2, source.divided, strict=True
+    for index, (patch, level) in enumerate(
+        zip(rupture.model.patches, rupture.levels_nm_s2, strict=True)
     ):
-        if not divided:
-            small = scenario.small_source(str(patch.small_event))
+        if index not in source.divided:
+            small = small_spectrum(scenario, str(patch.small_event))
             if small.moment_nm >= rupture.model.moment_nm:
                 raise InputError(
                     f"small event {patch.small_event} (Mw {moment_magnitude(small.moment_nm):.1f}) "
@@ -100,6 +121,8 @@ def source_caveats(scenario: Scenario, members: Sequence[Realisation], recorded:
     """What to beware of in the sources; `recorded` says whether any site uses a small event."""
     first = members[0]
     caveats = list(next((member.caveats for member in members if member.caveats), ()))
+    if OLD_LAYOUT_CAVEAT not in caveats and any(OLD_LAYOUT_CAVEAT in m.caveats for m in members):
+        caveats.append(OLD_LAYOUT_CAVEAT)
     if refusals := [cause for member in members for cause in member.refusals]:
         caveats.append(
             f"{len(refusals)} of {len(refusals) + len(members)} draws gave an impossible source "
@@ -133,7 +156,9 @@ def _division_caveats(scenario: Scenario, member: Realisation, rupture: Rupture)
     for number, (patch, needed) in enumerate(zip(patches, rupture.small_sources, strict=True), 1):
         small = scenario.small_events[str(patch.small_event)]
         if (small.corner_hz or small.stress_drop_mpa) and not patch.spans_fault:
-            ratio = scenario.small_source(str(patch.small_event)).level_nm_s2 / needed.level_nm_s2
+            ratio = (
+                small_spectrum(scenario, str(patch.small_event)).level_nm_s2 / needed.level_nm_s2
+            )
             if abs(ratio - 1) > _LEVEL_TOLERANCE:
                 caveats.append(
                     f"With its small event, patch {number} radiates {ratio:.2f} times the "

@@ -1,11 +1,12 @@
 """A slip model as one drawn source: characterised, from the catalog, or cell by cell."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from smgadb.answers.sources import SourceKind
 from smgadb.errors import InputError
 from smgadb.files.declarative.simulate_models import SlipTable, StoredModel
 from smgadb.files.declarative.study_parts import StudyPatch, WholeSource
@@ -22,10 +23,11 @@ from smgadb.physics.simulate.faults import (
 from smgadb.physics.simulate.rupture import AsperityTotals, Rupture, level_nm_s2
 from smgadb.physics.units import M2_PER_KM2
 from smgadb.workflows.catalog.sources import declared_event
-from smgadb.workflows.simulate.scenario import Scenario
 from smgadb.workflows.simulate.source import drawing
 from smgadb.workflows.simulate.source.drawing import BY_RECIPE, Drawn, given
 from smgadb.workflows.simulate.source.draws import Assumed, Draws
+from smgadb.workflows.simulate.source.earthquake import Earthquake
+from smgadb.workflows.simulate.source.plane import draw_orientation, turn_strike
 
 # A model's short-period level is remarked on when it is this many times above or below the law's.
 _NOTABLE_LEVEL = 2.0
@@ -33,6 +35,7 @@ _NOTABLE_LEVEL = 2.0
 _NOTABLE_SLIP = 2.0
 # So is a hypocentre this far from the planes, and a tenth of their length.
 _NOTABLE_KM, _NOTABLE_SHARE = 10.0, 0.1
+_STRIKE_ROUNDING_DEG = 1.0
 
 
 class _Laid(NamedTuple):
@@ -40,21 +43,50 @@ class _Laid(NamedTuple):
 
     planes: list[FaultPlane]
     hypocentre: Position
+    mechanism: tuple[float, float, float | None]
     caveats: list[str]
 
 
-def characterised_slip(
-    scenario: Scenario, stored: StoredModel, place: Position, draws: Draws
+@dataclass(frozen=True)
+class CharacterisedSlip:
+    """A slip model as the catalog holds it: planes, and the asperities on them."""
+
+    quake: Earthquake
+    stored: StoredModel
+
+    @property
+    def kind(self) -> SourceKind:
+        return "characterised slip" if self.stored.model.patches else "slip"
+
+    def draw(self, place: Position, draws: Draws) -> Drawn:
+        return _draw_characterised(self.quake, self.stored, place, draws)
+
+
+@dataclass(frozen=True)
+class CellSlip:
+    """A slip model with all its cells."""
+
+    kind: ClassVar[SourceKind] = "slip"
+
+    quake: Earthquake
+    slip: SlipTable
+
+    def draw(self, place: Position, draws: Draws) -> Drawn:
+        return _draw_cells(self.quake, self.slip, place, draws)
+
+
+def _draw_characterised(
+    quake: Earthquake, stored: StoredModel, place: Position, draws: Draws
 ) -> Drawn:
     model, whole = stored.model, stored.model.whole or WholeSource()
-    own = (declared_event(stored.event) or scenario.event).hypocentre
+    own = (declared_event(stored.event) or quake.event).hypocentre
     frame = LocalFrame(own.latitude, own.longitude)
     stated = all(plane.moment_nm for plane in model.planes)
     shares = [
         p.moment_nm if stated and p.moment_nm else p.length_km * p.width_km for p in model.planes
     ]
     own_nm = whole.moment_nm or (sum(shares) if stated else stored.event.moment_nm)
-    moment_nm = drawing.drawn_moment_nm(scenario, draws) or own_nm
+    moment_nm = drawing.draw_moment_nm(quake, draws) or own_nm
     if moment_nm is None:
         raise InputError(f"{model.id} has no moment", remedy="Add [event] with its magnitude")
     planes = [
@@ -72,8 +104,11 @@ def characterised_slip(
         )
         for p, share in zip(model.planes, shares, strict=True)
     ]
-    laid = _laid(scenario, planes, own, place, draws)
-    speed_km_s = drawing.drawn_speed_km_s(scenario, whole.rupture_velocity_km_s, draws)
+    # The catalog's strikes are each from their own plane's north.
+    turns_deg = [-frame.turn_deg(plane.centre_km) for plane in planes]
+    turns_deg = [turn if abs(turn) > _STRIKE_ROUNDING_DEG else 0.0 for turn in turns_deg]
+    laid = _lay_planes(quake, planes, turns_deg, own, place, draws)
+    speed_km_s = drawing.draw_speed_km_s(quake, whole.rupture_velocity_km_s, draws)
     scale = moment_nm / (own_nm or moment_nm)
     asperities = [_asperity(patch, planes, scale) for patch in model.patches]
     areas_km2 = [asperity.area_km2 for asperity in asperities]
@@ -81,20 +116,20 @@ def characterised_slip(
     if stresses_mpa := [p.stress_drop_mpa for p in model.patches if p.stress_drop_mpa]:
         weights = [a for a, p in zip(areas_km2, model.patches, strict=True) if p.stress_drop_mpa]
         stress_mpa = scale * float(np.sqrt(np.average(np.square(stresses_mpa), weights=weights)))
-    totals = _totals(scenario, sum(areas_km2), stress_mpa, laid, draws)
-    setting = (laid.hypocentre, speed_km_s, scenario.rock)
+    totals = _totals(quake, sum(areas_km2), stress_mpa, laid, draws)
+    setting = (laid.hypocentre, speed_km_s, quake.rock)
     if asperities:
         rupture = characterised_rupture(laid.planes, asperities, totals.level_nm_s2, *setting)
     else:
         rupture = uneven_rupture(laid.planes, totals, *setting)
-    return _drawn(rupture, laid, draws)
+    return _finish_draw(rupture, laid, draws)
 
 
-def cell_by_cell(scenario: Scenario, slip: SlipTable, place: Position, draws: Draws) -> Drawn:
-    fault, own = scenario.file.fault, slip.event.hypocentre
+def _draw_cells(quake: Earthquake, slip: SlipTable, place: Position, draws: Draws) -> Drawn:
+    fault, own = quake.fault, slip.event.hypocentre
     frame = LocalFrame(own.latitude, own.longitude)
     own_nm = float(slip.event.best_moment_nm or 0)
-    moment_nm = drawing.drawn_moment_nm(scenario, draws) or own_nm
+    moment_nm = drawing.draw_moment_nm(quake, draws) or own_nm
     # The cells' own times belong to the model's own hypocentre and speed.
     changes = (fault.rupture_velocity_km_s, fault.hypocentre_along, fault.hypocentre_down)
     timed = all(change is None for change in changes)
@@ -115,14 +150,14 @@ def cell_by_cell(scenario: Scenario, slip: SlipTable, place: Position, draws: Dr
         )
         for grid, shares in grids
     ]
-    laid = _laid(scenario, planes, own, place, draws)
+    laid = _lay_planes(quake, planes, [0.0] * len(planes), own, place, draws)
     stated_km_s = slip.rupture_velocity_km_s
     if all(plane.starts_s is not None for plane in planes):
         # The speed then acts only within a cell, so there is nothing to vary.
-        stated_km_s = stated_km_s or RUPTURE_OVER_S_VELOCITY * scenario.rock.vs_km_s
-    speed_km_s = drawing.drawn_speed_km_s(scenario, stated_km_s, draws)
+        stated_km_s = stated_km_s or RUPTURE_OVER_S_VELOCITY * quake.rock.vs_km_s
+    speed_km_s = drawing.draw_speed_km_s(quake, stated_km_s, draws)
     stress_mpa = slip.stress_drop_mpa and slip.stress_drop_mpa * moment_nm / own_nm
-    totals = _totals(scenario, slip.asperity_area_km2 or 0.0, stress_mpa, laid, draws)
+    totals = _totals(quake, slip.asperity_area_km2 or 0.0, stress_mpa, laid, draws)
     if (count := sum(shares.size for _, shares in grids)) > MOST_SLIP_CELLS:
         laid.caveats.append(
             f"The slip model's {count:,} cells are averaged into {MOST_SLIP_CELLS:,} or fewer."
@@ -130,14 +165,14 @@ def cell_by_cell(scenario: Scenario, slip: SlipTable, place: Position, draws: Dr
     potency_m_km2 = sum(
         np.mean(grid.slip_m) * grid.length_km * grid.width_km for grid in slip.planes
     )
-    factor = own_nm / (crack.rigidity_pa(*scenario.rock) * potency_m_km2 * M2_PER_KM2)
+    factor = own_nm / (crack.rigidity_pa(*quake.rock) * potency_m_km2 * M2_PER_KM2)
     if not 1 / _NOTABLE_SLIP < factor < _NOTABLE_SLIP:
         laid.caveats.append(
             f"The slip model's moment is kept, but in this rock that takes {factor:.2g} times its "
             "slip. Check its moment, and the velocity and density under [medium]."
         )
-    rupture = uneven_rupture(laid.planes, totals, laid.hypocentre, speed_km_s, scenario.rock)
-    return _drawn(rupture, laid, draws)
+    rupture = uneven_rupture(laid.planes, totals, laid.hypocentre, speed_km_s, quake.rock)
+    return _finish_draw(rupture, laid, draws)
 
 
 def _asperity(patch: StudyPatch, planes: Sequence[FaultPlane], scale: float) -> PlacedAsperity:
@@ -153,29 +188,35 @@ def _asperity(patch: StudyPatch, planes: Sequence[FaultPlane], scale: float) -> 
     return PlacedAsperity(index, centre_km, area_km2 / width_km, width_km, moment_nm)
 
 
-def _laid(
-    scenario: Scenario, planes: list[FaultPlane], own: Position, place: Position, draws: Draws
+def _lay_planes(
+    quake: Earthquake,
+    planes: list[FaultPlane],
+    turns_deg: list[float],
+    own: Position,
+    place: Position,
+    draws: Draws,
 ) -> _Laid:
-    fault, caveats = scenario.file.fault, []
+    """`turns_deg` bring the planes' strikes into the frame of the model's `own` hypocentre."""
+    fault, caveats = quake.fault, list[str]()
+
+    def turn_north(plane: FaultPlane, turn_deg: float) -> FaultPlane:
+        strike_deg, more = turn_strike(quake, plane.strike_deg, turn_deg, plane.length_km)
+        caveats.extend(more)
+        return replace(plane, strike_deg=strike_deg)
+
     own_km, place_km = (np.array([0.0, 0.0, point.depth_km]) for point in (own, place))
-    main = max(planes, key=lambda plane: plane.moment_nm)
-    turn = drawing.drawn_orientation(scenario, [main], draws)
-    turned = []
-    for plane in planes:
-        # Some authors measure depth from above sea level, or round it.
-        plane = plane.lowered(max(-plane.top_km, 0.0))
-        angles = (plane.strike_deg, plane.dip_deg)
-        strike_deg, dip_deg = turn.angles(angles)
-        turned.append(
-            replace(
-                plane,
-                centre_km=place_km + turn.offset_km(plane.centre_km - own_km, angles),
-                strike_deg=strike_deg,
-                dip_deg=dip_deg,
-                rake_deg=given(fault.rake_deg, given(plane.rake_deg, turn.rake_deg)),
-            )
+    turn = draw_orientation(quake, [max(planes, key=lambda plane: plane.moment_nm)], draws)
+    # Some authors measure depth from above sea level, or round it.
+    planes = [plane.lowered(max(-plane.top_km, 0.0)) for plane in planes]
+    caveats += turn.check_joined(planes, own_km)
+    turned = [
+        replace(
+            turn_north(turn.turn_plane(plane, own_km, place_km), turn_deg),
+            rake_deg=given(fault.rake_deg, given(plane.rake_deg, turn.rake_deg)),
         )
-    by_km = drawing.lowering_km(scenario, place, min(plane.top_km for plane in turned), draws)
+        for plane, turn_deg in zip(planes, turns_deg, strict=True)
+    ]
+    by_km = drawing.lowering_km(quake, place, min(plane.top_km for plane in turned), draws)
     turned = [plane.lowered(by_km) for plane in turned]
     place, place_km = (
         place._replace(depth_km=place.depth_km + by_km),
@@ -185,11 +226,13 @@ def _laid(
     wishes = [draws.optional(k, getattr(fault, k)) for k in ("hypocentre_along", "hypocentre_down")]
     if wishes != [None, None]:
         frame = LocalFrame(place.latitude, place.longitude)
-        place = frame.to_position(
-            nearest.point_km([*map(given, wishes, nearest.nearest(place_km))])
-        )
+        start_km = nearest.point_km([*map(given, wishes, nearest.nearest(place_km))])
+        place, turn_deg = frame.to_position(start_km), frame.turn_deg(start_km)
         moved = LocalFrame(place.latitude, place.longitude)
-        turned = [replace(p, centre_km=moved.to_km(frame.to_position(p.centre_km))) for p in turned]
+        turned = [
+            replace(turn_north(p, turn_deg), centre_km=moved.to_km(frame.to_position(p.centre_km)))
+            for p in turned
+        ]
     elif (off_km := nearest.distance_km(place_km)) > max(
         _NOTABLE_KM, _NOTABLE_SHARE * sum(plane.length_km for plane in planes)
     ):
@@ -197,41 +240,41 @@ def _laid(
             f"The hypocentre lies {off_km:.0f} km from the model's planes, which start to slip "
             "where they are nearest to it."
         )
-    return _Laid(turned, place, caveats)
+    return _Laid(turned, place, turn.mechanism, caveats)
 
 
 def _totals(
-    scenario: Scenario, area_km2: float, own_mpa: float | None, laid: _Laid, draws: Draws
+    quake: Earthquake, area_km2: float, own_mpa: float | None, laid: _Laid, draws: Draws
 ) -> AsperityTotals:
     """The short-period level of the asperities, or of the class's law if the model has none."""
     moment_nm = sum(plane.moment_nm for plane in laid.planes)
-    wanted = scenario.file.fault.stress_drop_mpa
+    wanted = quake.fault.stress_drop_mpa
     if not area_km2 and wanted is not None:
         cause = "the slip model has no asperities to give it to"
         raise InputError(cause, place="fault.stress_drop_mpa", remedy="Remove it")
     stress_mpa = given(draws.optional("stress_drop_mpa", wanted), own_mpa)
     if not area_km2 or stress_mpa is None:
-        level = drawing.assumed_level_nm_s2(scenario, moment_nm, draws)
+        level = drawing.assumed_level_nm_s2(quake, moment_nm, draws)
         draws.assumed["short_period_level_nm_s2"] = Assumed(level, "the law of the class")
         return AsperityTotals(area_km2, level)
-    level = level_nm_s2(area_km2, stress_mpa, scenario.rock.vs_km_s)
+    level = level_nm_s2(area_km2, stress_mpa, quake.rock.vs_km_s)
     if wanted is None:
         basis = "the recipe, from the moment and the areas of the fault and its asperities"
         draws.assumed["stress_drop_mpa"] = Assumed(stress_mpa, basis)
-        ratio = level / scenario.laws.short_period_level.at(moment_nm)
+        ratio = level / quake.laws.short_period_level.at(moment_nm)
         if not 1 / _NOTABLE_LEVEL < ratio < _NOTABLE_LEVEL:
             laid.caveats.append(
                 f"A slip model resolves long periods only. At {stress_mpa:.3g} MPa, its asperities "
                 f"radiate {ratio:.2g} times the short-period level that is usual for "
-                f"{scenario.tectonic_class} earthquakes. For the usual level, set "
+                f"{quake.tectonic_class} earthquakes. For the usual level, set "
                 f"fault.stress_drop_mpa = {stress_mpa / ratio:.3g}."
             )
     return AsperityTotals(area_km2, level)
 
 
-def _drawn(rupture: Rupture, laid: _Laid, draws: Draws) -> Drawn:
+def _finish_draw(rupture: Rupture, laid: _Laid, draws: Draws) -> Drawn:
     patches = rupture.model.patches
     if any(plane.rise_time_s is None for plane in laid.planes):
         basis = f"{BY_RECIPE}: W / (2 Vr) for each region, of which this is the first"
         draws.assumed["rise_time_s"] = Assumed(patches[0].rise_time_s, basis)
-    return Drawn(rupture, (False,) * len(patches), caveats=tuple(laid.caveats))
+    return Drawn(rupture, laid.mechanism, tuple(dict.fromkeys(laid.caveats)))

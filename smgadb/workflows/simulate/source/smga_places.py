@@ -18,10 +18,11 @@ from smgadb.physics.simulate.rupture import check_subfaults
 from smgadb.physics.source import Patch, plane_axes
 from smgadb.physics.units import Array
 from smgadb.workflows.catalog.sources import declared_event, patch_point
-from smgadb.workflows.simulate.scenario import Scenario
 from smgadb.workflows.simulate.source import drawing
-from smgadb.workflows.simulate.source.drawing import ANYWHERE, BY_RECIPE, Orientation, given
+from smgadb.workflows.simulate.source.drawing import ANYWHERE, BY_RECIPE, given
 from smgadb.workflows.simulate.source.draws import Assumed, Draws
+from smgadb.workflows.simulate.source.earthquake import Earthquake
+from smgadb.workflows.simulate.source.plane import Angles, Orientation
 from smgadb.workflows.simulate.source.smga_sizes import (
     SmgaSize,
     usual_source,
@@ -39,7 +40,7 @@ class OpenSmga:
     stated: StudyPatch
     keys: PatchKeys
     size: SmgaSize
-    angles: drawing.Angles
+    angles: Angles
     rake_deg: float | None
     start_km: Array | None
     centre_km: Array | None
@@ -49,7 +50,7 @@ class OpenSmga:
 class SmgaPlacing:
     """One realisation of a model, about the hypocentre `place`."""
 
-    scenario: Scenario
+    quake: Earthquake
     stored: StoredModel
     place: Position
     plane: Orientation
@@ -89,15 +90,13 @@ class SmgaPlacing:
                 draws.value(f"{prefix}strike_deg", given(keys.strike_deg, strike_deg)),
                 draws.value(f"{prefix}dip_deg", given(keys.dip_deg, dip_deg)),
             ),
-            rake_deg=given(
-                self.scenario.file.fault.rake_deg, given(stated.rake_deg, self.plane.rake_deg)
-            ),
+            rake_deg=given(self.quake.fault.rake_deg, given(stated.rake_deg, self.plane.rake_deg)),
             start_km=start_km,
             centre_km=centre_km,
         )
 
-    def _point_km(self, stated: StudyPatch, point: str, own: drawing.Angles) -> Array | None:
-        hypocentre = (declared_event(self.stored.event) or self.scenario.event).hypocentre
+    def _point_km(self, stated: StudyPatch, point: str, own: Angles) -> Array | None:
+        hypocentre = (declared_event(self.stored.event) or self.quake.event).hypocentre
         if (position := patch_point(stated, point)) is not None:
             offset_km = LocalFrame(*hypocentre[:2]).to_km(position) - (0, 0, hypocentre.depth_km)
         elif point == "start" and stated.start_along_strike_km is not None:
@@ -148,7 +147,7 @@ class SmgaPlacing:
 
     def speed_km_s(self, own_km_s: float | None) -> float:
         stated_km_s = own_km_s or self.whole.rupture_velocity_km_s
-        return drawing.drawn_speed_km_s(self.scenario, stated_km_s, self.draws)
+        return drawing.draw_speed_km_s(self.quake, stated_km_s, self.draws)
 
     def _start(self, smga: OpenSmga) -> tuple[Array, Array]:
         """Where the SMGA starts, and that point as fractions of its length and its width."""
@@ -186,8 +185,8 @@ class SmgaPlacing:
 
     def fault(self, smgas: list[OpenSmga], placed: list[Patch]) -> FaultPlane:
         """A fault through the hypocentre with room for the SMGAs, as large as the recipe's."""
-        keys, draws, whole = self.scenario.file.fault, self.draws, self.whole
-        usual = usual_source(self.scenario, [smga.stated for smga in smgas], draws)
+        keys, draws, whole = self.quake.fault, self.draws, self.whole
+        usual = usual_source(self.quake, [smga.stated for smga in smgas], draws)
         lengths_km, widths_km = np.array([smga.size[:2] for smga in smgas]).T.tolist()
         least_km2 = float(np.dot(lengths_km, widths_km)) / _MOST_AREA
         area_km2 = whole.rupture_area_km2 or max(usual.rupture_area_km2, least_km2)
@@ -200,7 +199,7 @@ class SmgaPlacing:
         usual_km = max(area_km2 / width_km, *lengths_km)
         length_km = draws.filled("length_km", length_km, usual_km, BY_RECIPE)
         height_km = drawing.height_km(width_km, self.plane.wanted[1])
-        down = drawing.usual_down(self.place.depth_km, height_km, self.scenario.deepest_km)
+        down = drawing.usual_down(self.place.depth_km, height_km, self.quake.deepest_km)
         start = (
             draws.filled("hypocentre_along", keys.hypocentre_along, drawing.USUAL_ALONG, BY_RECIPE),
             draws.filled("hypocentre_down", keys.hypocentre_down, down, BY_RECIPE),
@@ -213,8 +212,8 @@ class SmgaPlacing:
         self, smgas: list[OpenSmga], placed: dict[int, Patch], fault: FaultPlane
     ) -> dict[int, Patch] | None:
         """All the SMGAs, those without a place put where they fit; None if one does not."""
-        recipe, patches = self.scenario.file.recipe, dict(placed)
-        wishes = [*(recipe.asperities if recipe else []), *[AsperityPlace()] * len(smgas)]
+        recipe, patches = self.quake.recipe, dict(placed)
+        wishes = [*recipe.asperities, *[AsperityPlace()] * len(smgas)]
         order = sorted(range(len(smgas)), key=lambda index: -math.prod(smgas[index].size[:2]))
         for index in (index for index in order if index not in placed):
             self.draws.used.add("asperities")
@@ -235,8 +234,8 @@ def placed_smgas(
     placing: SmgaPlacing, smgas: list[OpenSmga], needs_fault: bool
 ) -> tuple[list[Patch], FaultPlane | None]:
     """The SMGAs in their order, and the fault around them if they or the caller need one."""
-    file, placed = placing.scenario.file, {}
-    is_alone = len(smgas) == 1 and not (file.recipe and file.recipe.asperities)
+    quake, placed = placing.quake, {}
+    is_alone = len(smgas) == 1 and not quake.recipe.asperities
     for index, smga in enumerate(smgas):
         if smga.start_km is not None or smga.centre_km is not None:
             placed[index] = placing.patch(smga)
@@ -250,7 +249,7 @@ def placed_smgas(
     fault = placing.fault(smgas, [*placed.values()])
     while (patches := placing.sited(smgas, placed, fault)) is None:
         too_wide = max(smga.size.width_km for smga in smgas) > fault.width_km + 1e-9
-        if too_wide or file.fault.length_km is not None:
+        if too_wide or quake.fault.length_km is not None:
             cause = "the SMGAs do not fit on the fault without overlap"
             raise RecipeRefused(cause, remedy="Give a larger fault.length_km and width_km")
         fault = replace(fault, length_km=_GROWTH * fault.length_km)
@@ -259,7 +258,7 @@ def placed_smgas(
 
 
 def _rectangle(
-    centre_km: Array | None, angles: drawing.Angles, length_km: float, width_km: float
+    centre_km: Array | None, angles: Angles, length_km: float, width_km: float
 ) -> FaultPlane:
     assert centre_km is not None
     return FaultPlane(

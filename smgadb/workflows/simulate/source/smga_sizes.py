@@ -12,10 +12,10 @@ from smgadb.physics.characterised import CharacterisedSource
 from smgadb.physics.recipe import characterise
 from smgadb.physics.simulate.rupture import level_nm_s2
 from smgadb.physics.units import M2_PER_KM2, seismic_moment_nm
-from smgadb.workflows.simulate.scenario import Scenario
 from smgadb.workflows.simulate.source import drawing
 from smgadb.workflows.simulate.source.drawing import BY_RECIPE, given
 from smgadb.workflows.simulate.source.draws import Assumed, Draws
+from smgadb.workflows.simulate.source.earthquake import Earthquake
 
 # In the recipe, asperities cover this much of a fault and slip twice its mean.
 _ASPERITY_SHARE = 0.22
@@ -32,27 +32,27 @@ class SmgaSize(NamedTuple):
     division: tuple[int, int, int, float] | None
 
 
-def stated_moment_nm(patch: StudyPatch, scenario: Scenario) -> float | None:
+def stated_moment_nm(patch: StudyPatch, quake: Earthquake) -> float | None:
     """What the study says of an SMGA's moment: N and C with the small event's, or the moment."""
-    factor, small_nm = _factor(patch), _small_moment_nm(patch, scenario)
+    factor, small_nm = _factor(patch), _small_moment_nm(patch, quake)
     if factor and small_nm:
         return factor * small_nm
     if patch.moment_nm is None and patch.slip_m and patch.size_km2:
-        return crack.rigidity_pa(*scenario.rock) * patch.slip_m * patch.size_km2 * M2_PER_KM2
+        return crack.rigidity_pa(*quake.rock) * patch.slip_m * patch.size_km2 * M2_PER_KM2
     return patch.moment_nm
 
 
 def usual_source(
-    scenario: Scenario, patches: Sequence[StudyPatch], draws: Draws
+    quake: Earthquake, patches: Sequence[StudyPatch], draws: Draws
 ) -> CharacterisedSource:
     """The recipe's source for this earthquake, whose moment may have to come from its SMGAs."""
-    laws = drawing.drawn_laws(scenario, draws)
-    if moment_nm := drawing.drawn_moment_nm(scenario, draws):
+    laws = drawing.draw_laws(quake, draws)
+    if moment_nm := drawing.draw_moment_nm(quake, draws):
         return characterise(laws, moment_nm=moment_nm)
-    if moment_nm := sum(stated_moment_nm(patch, scenario) or 0.0 for patch in patches):
+    if moment_nm := sum(stated_moment_nm(patch, quake) or 0.0 for patch in patches):
         return characterise(laws, moment_nm=moment_nm / (2 * _ASPERITY_SHARE))
     if not (area_km2 := sum(patch.size_km2 or 0.0 for patch in patches)):
-        cause = f"{scenario.model_id} has neither areas nor moments"
+        cause = f"{quake.model and quake.model.model.id} has neither areas nor moments"
         raise InputError(cause, remedy="Add [event] with its magnitude")
     if laws.asperity_area:
         return characterise(laws, moment_nm=laws.asperity_area.moment_nm(area_km2))
@@ -60,28 +60,26 @@ def usual_source(
 
 
 def smga_sizes(
-    scenario: Scenario, stated: Sequence[StudyPatch], changes: Sequence[PatchKeys], draws: Draws
+    quake: Earthquake, stated: Sequence[StudyPatch], changes: Sequence[PatchKeys], draws: Draws
 ) -> list[SmgaSize]:
     numbered = enumerate(zip(stated, changes, strict=True), 1)
-    patches = [
-        _changed(patch, keys, f"patch_{n}_", scenario, draws) for n, (patch, keys) in numbered
-    ]
+    patches = [_changed(patch, keys, f"patch_{n}_", quake, draws) for n, (patch, keys) in numbered]
     for index, patch in enumerate(patches):
         if patch.size_km2 is None:
-            area_km2, basis = _assumed_area_km2(patch, patches, scenario, draws)
+            area_km2, basis = _assumed_area_km2(patch, patches, quake, draws)
             draws.assumed[f"patch_{index + 1}_area_km2"] = Assumed(area_km2, basis)
             patches[index] = patch.model_copy(update={"area_km2": area_km2})
     usual_mpa = 0.0
     if any(patch.moment_nm is None and patch.stress_drop_mpa is None for patch in patches):
-        moment_nm = usual_source(scenario, patches, draws).moment_nm
+        moment_nm = usual_source(quake, patches, draws).moment_nm
         area_km2 = sum(patch.size_km2 or 0.0 for patch in patches)
-        level = drawing.assumed_level_nm_s2(scenario, moment_nm, draws)
-        usual_mpa = level / level_nm_s2(area_km2, 1.0, scenario.rock.vs_km_s)
-    return [_size(p, usual_mpa, f"patch_{n}_", scenario, draws) for n, p in enumerate(patches, 1)]
+        level = drawing.assumed_level_nm_s2(quake, moment_nm, draws)
+        usual_mpa = level / level_nm_s2(area_km2, 1.0, quake.rock.vs_km_s)
+    return [_size(p, usual_mpa, f"patch_{n}_", quake, draws) for n, p in enumerate(patches, 1)]
 
 
 def _changed(
-    patch: StudyPatch, keys: PatchKeys, prefix: str, scenario: Scenario, draws: Draws
+    patch: StudyPatch, keys: PatchKeys, prefix: str, quake: Earthquake, draws: Draws
 ) -> StudyPatch:
     """The patch with the file's values. It has a stress drop only where its moment gives none."""
     update: dict[str, Any] = {
@@ -91,10 +89,10 @@ def _changed(
     }
     stress_mpa = given(
         draws.optional(f"{prefix}stress_drop_mpa", keys.stress_drop_mpa),
-        draws.optional("stress_drop_mpa", scenario.file.fault.stress_drop_mpa),
+        draws.optional("stress_drop_mpa", quake.fault.stress_drop_mpa),
     )
-    moment_nm, factor = stated_moment_nm(patch, scenario), _factor(patch)
-    small_nm = moment_nm / factor if moment_nm and factor else _small_moment_nm(patch, scenario)
+    moment_nm, factor = stated_moment_nm(patch, quake), _factor(patch)
+    small_nm = moment_nm / factor if moment_nm and factor else _small_moment_nm(patch, quake)
     changed = patch.model_copy(update=update)
     if update.keys() & {"length_km", "width_km"} and changed.length_km and changed.width_km:
         update["area_km2"] = None
@@ -106,7 +104,7 @@ def _changed(
             place=f"patches[{prefix.split('_')[1]}].stress_ratio",
             remedy="Give its moment_nm or its stress_drop_mpa instead",
         )
-    formula = scenario.model and scenario.model.model.stress_drop_formula
+    formula = quake.model and quake.model.model.stress_drop_formula
     own_mpa = patch.stress_drop_mpa
     if "moment_nm" in update:
         moment_nm, own_mpa = update["moment_nm"], None
@@ -119,12 +117,12 @@ def _changed(
 
 
 def _assumed_area_km2(
-    patch: StudyPatch, patches: Sequence[StudyPatch], scenario: Scenario, draws: Draws
+    patch: StudyPatch, patches: Sequence[StudyPatch], quake: Earthquake, draws: Draws
 ) -> tuple[float, str]:
     if patch.moment_nm and patch.stress_drop_mpa:
         stress_mpa, basis = patch.stress_drop_mpa, "a circular crack of its moment and stress drop"
     else:
-        usual = usual_source(scenario, patches, draws)
+        usual = usual_source(quake, patches, draws)
         if patch.moment_nm is None:
             return usual.asperity_area_km2 / len(patches), BY_RECIPE
         stress_mpa, basis = usual.stress_drop_mpa, "a circular crack at the recipe's stress drop"
@@ -132,7 +130,7 @@ def _assumed_area_km2(
 
 
 def _size(
-    patch: StudyPatch, usual_mpa: float, prefix: str, scenario: Scenario, draws: Draws
+    patch: StudyPatch, usual_mpa: float, prefix: str, quake: Earthquake, draws: Draws
 ) -> SmgaSize:
     area_km2 = float(patch.size_km2 or 0)
     length_km = patch.length_km or area_km2 / (patch.width_km or math.sqrt(area_km2))
@@ -153,7 +151,7 @@ def _size(
     if patch.nx and patch.nw and patch.nt and patch.stress_ratio and patch.small_moment_nm:
         ratio = moment_nm / (patch.small_moment_nm * patch.nx * patch.nw * patch.nt)
         division = (patch.nx, patch.nw, patch.nt, float(f"{ratio:.12g}"))
-    level = level_nm_s2(area_km2, stress_mpa, scenario.rock.vs_km_s)
+    level = level_nm_s2(area_km2, stress_mpa, quake.rock.vs_km_s)
     return SmgaSize(length_km, width_km, moment_nm, level, division)
 
 
@@ -162,8 +160,8 @@ def _factor(patch: StudyPatch) -> float | None:
     return (patch.stress_ratio or 0) * (patch.nx or 0) * (patch.nw or 0) * (patch.nt or 0) or None
 
 
-def _small_moment_nm(patch: StudyPatch, scenario: Scenario) -> float | None:
-    known = scenario.model.small_events if scenario.model else []
+def _small_moment_nm(patch: StudyPatch, quake: Earthquake) -> float | None:
+    known = quake.model.small_events if quake.model else []
     small = next((event for event in known if event.id == patch.small_event), StudyEvent())
     if small.mw is None:
         return patch.small_moment_nm
