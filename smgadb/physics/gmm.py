@@ -14,8 +14,7 @@ from smgadb.physics.geometry import fault_axes, wrapped_deg
 from smgadb.physics.source import Patch, SourceModel
 from smgadb.physics.units import CM_PER_M, STANDARD_GRAVITY_M_S2, Array
 
-# pygmm's limits for Boore et al. (2014), taken for all the models.
-_VS30S_M_S, _FARTHEST_KM = (150.0, 1500.0), 300.0
+_FARTHEST_KM, _HIGHEST_VS30_M_S = 300.0, 1500.0
 
 
 class GmmEarthquake(NamedTuple):
@@ -63,21 +62,55 @@ class GmmPrediction(NamedTuple):
         return GmmPrediction(periods_s, np.exp(moved(np.log(self.medians))), moved(self.sigmas))
 
 
+class GmmRange(NamedTuple):
+    """Where a model holds, as in pygmm. `most_mw` is for strike-slip, reverse and normal faults.
+
+    The defaults are those of Boore et al. (2014), which serve where a model's own are not known.
+    """
+
+    most_mw: tuple[float, float, float]
+    least_mw: float = 3.0
+    lowest_vs30_m_s: float = 150.0
+    deepest_top_km: float = math.inf
+
+
+def _boore_mechanism(rake_deg: float) -> str:
+    """pygmm's code. Slip within 30 degrees of the horizontal is strike-slip (Boore et al. 2014)."""
+    return "SS" if not 30 < abs(rake_deg) < 150 else "RS" if rake_deg > 0 else "NS"
+
+
+def _chiou_youngs_mechanism(rake_deg: float) -> str:
+    """Only slip within 30 degrees of straight down is normal (Chiou & Youngs 2014)."""
+    return "RS" if 30 <= rake_deg <= 150 else "NS" if -120 <= rake_deg <= -60 else "SS"
+
+
 class Gmm(NamedTuple):
-    """A model, the classes of earthquake that it is for, and the largest magnitude."""
+    """A model, and the classes of earthquake that it is for. One has no `pygmm_name`."""
 
     name: str
     classes: tuple[str, ...]
-    predict: Callable[[GmmEarthquake, GmmSite], GmmPrediction]
-    most_mw: float
+    pygmm_name: str | None
+    holds: GmmRange
+    class_of_rake: Callable[[float], str] = _boore_mechanism
+
+    def predict(self, earthquake: GmmEarthquake, site: GmmSite) -> GmmPrediction:
+        if self.pygmm_name is None:
+            return _morikawa(earthquake, site)
+        return _through_pygmm(self.pygmm_name, self._mechanism(earthquake), earthquake, site)
 
     def covers(self, earthquake: GmmEarthquake, site: GmmSite) -> bool:
         """Whether the model serves here without being extrapolated."""
+        most_mw = self.holds.most_mw[{"RS": 1, "NS": 2}.get(self._mechanism(earthquake), 0)]
         return (
-            earthquake.magnitude <= self.most_mw
-            and _VS30S_M_S[0] <= site.vs30_m_s <= _VS30S_M_S[1]
+            self.holds.least_mw <= round(earthquake.magnitude, 6) <= most_mw
+            and earthquake.top_km <= self.holds.deepest_top_km
+            and self.holds.lowest_vs30_m_s <= site.vs30_m_s <= _HIGHEST_VS30_M_S
             and site.rupture_km <= _FARTHEST_KM
         )
+
+    def _mechanism(self, earthquake: GmmEarthquake) -> str:
+        rake_deg = earthquake.rake_deg
+        return "U" if rake_deg is None else self.class_of_rake(wrapped_deg(rake_deg))
 
 
 def gmms_of(tectonic_class: str) -> list[Gmm]:
@@ -128,41 +161,32 @@ def _from_top_corner_km(patch: Patch, site_km: Array) -> Array:
     return np.array([[east, north], [north, -east]]) @ (site_km - patch.corners_km()[0])[:2]
 
 
-def _mechanism(rake_deg: float | None) -> str:
-    """pygmm's code. Slip within 30 degrees of the horizontal is strike-slip."""
-    if rake_deg is None:
-        return "U"
-    rake_deg = wrapped_deg(rake_deg)
-    return "SS" if not 30 < abs(rake_deg) < 150 else "RS" if rake_deg > 0 else "NS"
+def _through_pygmm(
+    name: str, mechanism: str, earthquake: GmmEarthquake, site: GmmSite
+) -> GmmPrediction:
+    import pygmm  # takes half a second
 
-
-def _through_pygmm(name: str) -> Callable[[GmmEarthquake, GmmSite], GmmPrediction]:
-    def predict(earthquake: GmmEarthquake, site: GmmSite) -> GmmPrediction:
-        import pygmm  # takes half a second
-
-        scenario = pygmm.Scenario(
-            event_type="intraslab" if earthquake.tectonic_class == "intraslab" else "interface",
-            mag=earthquake.magnitude,
-            depth_hyp=earthquake.hypocentre_depth_km,
-            depth_tor=earthquake.top_km,
-            dip=earthquake.dip_deg,
-            mechanism=_mechanism(earthquake.rake_deg),
-            v_s30=site.vs30_m_s,
-            dist_rup=site.rupture_km,
-            dist_jb=site.joyner_boore_km,
-            dist_x=site.across_km,
-            dist_hyp=site.hypocentre_km,
-            on_hanging_wall=site.across_km >= 0,
-        )
-        # `Gmm.covers` tells of extrapolation, once and in plain words.
-        with warnings.catch_warnings(action="ignore"), _root_logger_left_alone():
-            model: Any = getattr(pygmm, name)(scenario)
-        pgv = (np.nan, np.nan) if model.INDEX_PGV is None else (model.pgv, model.ln_std_pgv)
-        medians = np.r_[model.pga, np.nan, model.spec_accels] * STANDARD_GRAVITY_M_S2
-        medians[1] = pgv[0] / CM_PER_M
-        return GmmPrediction(model.periods, medians, np.r_[model.ln_std_pga, pgv[1], model.ln_stds])
-
-    return predict
+    scenario = pygmm.Scenario(
+        event_type="intraslab" if earthquake.tectonic_class == "intraslab" else "interface",
+        mag=earthquake.magnitude,
+        depth_hyp=earthquake.hypocentre_depth_km,
+        depth_tor=earthquake.top_km,
+        dip=earthquake.dip_deg,
+        mechanism=mechanism,
+        v_s30=site.vs30_m_s,
+        dist_rup=site.rupture_km,
+        dist_jb=site.joyner_boore_km,
+        dist_x=site.across_km,
+        dist_hyp=site.hypocentre_km,
+        on_hanging_wall=site.across_km >= 0,
+    )
+    # `Gmm.covers` tells of extrapolation, once and in plain words.
+    with warnings.catch_warnings(action="ignore"), _root_logger_left_alone():
+        model: Any = getattr(pygmm, name)(scenario)
+    pgv = (np.nan, np.nan) if model.INDEX_PGV is None else (model.pgv, model.ln_std_pgv)
+    medians = np.r_[model.pga, np.nan, model.spec_accels] * STANDARD_GRAVITY_M_S2
+    medians[1] = pgv[0] / CM_PER_M
+    return GmmPrediction(model.periods, medians, np.r_[model.ln_std_pga, pgv[1], model.ln_stds])
 
 
 @contextmanager
@@ -183,8 +207,16 @@ def _morikawa(earthquake: GmmEarthquake, site: GmmSite) -> GmmPrediction:
 
 _CRUSTAL, _SUBDUCTION = ("crustal",), ("interplate", "intraslab")
 _GMMS = (
-    Gmm("Boore et al. (2014)", _CRUSTAL, _through_pygmm("BooreStewartSeyhanAtkinson2014"), 8.5),
-    Gmm("Chiou & Youngs (2014)", _CRUSTAL, _through_pygmm("ChiouYoungs2014"), 8.5),
-    Gmm("BC Hydro (2016)", _SUBDUCTION, _through_pygmm("AbrahamsonGregorAddo2016"), 8.5),
-    Gmm("Morikawa & Fujiwara (2013)", _CRUSTAL + _SUBDUCTION, _morikawa, 9.0),
+    Gmm(
+        "Boore et al. (2014)", _CRUSTAL, "BooreStewartSeyhanAtkinson2014", GmmRange((8.5, 8.5, 7.0))
+    ),
+    Gmm(
+        "Chiou & Youngs (2014)",
+        _CRUSTAL,
+        "ChiouYoungs2014",
+        GmmRange((8.5, 8.0, 8.0), least_mw=3.5, lowest_vs30_m_s=180.0, deepest_top_km=20.0),
+        _chiou_youngs_mechanism,
+    ),
+    Gmm("BC Hydro (2016)", _SUBDUCTION, "AbrahamsonGregorAddo2016", GmmRange((8.5, 8.5, 8.5))),
+    Gmm("Morikawa & Fujiwara (2013)", _CRUSTAL + _SUBDUCTION, None, GmmRange((9.0, 9.0, 9.0))),
 )

@@ -78,6 +78,11 @@ def refresh(connection: duckdb.DuckDBPyConnection) -> None:
             [*identity.at_odds_with_published(connection)],
             ". To set that right, export its study, remove it and import it again",
         )
+        copies = identity.list_copies_of_published(connection)
+        _warn_of_some(
+            [f"your model {own} is now published as {other}" for own, other in copies],
+            ". A law counts it once. To keep the published one alone, `smgadb remove` your study",
+        )
 
 
 def _unclaimed(

@@ -28,3 +28,19 @@ def test_asce_7():
 def test_japan():
     expected_gal = np.array([320 + 3000 * 0.1, 800, 512 / 2])
     assert japan_m_s2(np.array([0.1, 0.5, 2]), 0.9) * 100 == pytest.approx(0.9 * expected_gal)
+
+
+# S, TB, TC and TD for grounds A to E, as the package streng 0.0.7 has them.
+EUROCODE_8 = {
+    1: ["1.0 0.15 0.4 2", "1.2 0.15 0.5 2", "1.15 0.2 0.6 2", "1.35 0.2 0.8 2", "1.4 0.15 0.5 2"],
+    2: ["1 .05 .25 1.2", "1.35 .05 .25 1.2", "1.5 .1 .25 1.2", "1.8 .1 .3 1.2", "1.6 .05 .25 1.2"],
+}
+
+
+@pytest.mark.parametrize("kind", EUROCODE_8)
+def test_every_ground_of_eurocode_8(kind):
+    for ground, row in zip("ABCDE", EUROCODE_8[kind], strict=True):
+        s, tb, tc, td = map(float, row.split())
+        expected = [s * (1 + 1.5 * 0.02 / tb), 2.5 * s, 2.5 * s * tc, 2.5 * s * tc * td / 9]
+        found = eurocode8_m_s2(np.array([0.02, 0.22, 1, 3]), 1.0, ground, kind)
+        assert found / G == pytest.approx(expected), ground

@@ -1,6 +1,9 @@
 """The ground-motion models against OpenQuake's values for the same faults and sites."""
 
 import logging
+import warnings
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -117,3 +120,56 @@ def test_extrapolating_is_told_by_covers_and_not_by_pygmm(monkeypatch, capsys):
 def test_si_midorikawa_stops_growing_at_mw_8_3(relation):
     below, at, above = (relation("interplate", mw, 25, 100) for mw in (8.2, 8.3, 9.1))
     assert below < at == above
+
+
+# Mw 6.8 on a fault that dips 45 degrees from 2 km down and is 15 km wide, on ground of 400 m/s.
+# By rake and place across the strike: the rupture distance, and OpenQuake 3.26.2's PGA and response
+# at 1 s in g, for Boore et al. and for Chiou & Youngs.
+DIPPING = [
+    (90, 8, 7.071, (0.5366, 0.5462), (0.6213, 0.5976)),
+    (90, -8, 8.246, (0.3289, 0.3339), (0.3902, 0.4111)),
+    (-90, 8, 7.071, (0.4434, 0.4501), (0.4554, 0.4789)),
+    (270, -8, 8.246, (0.2712, 0.2747), (0.2850, 0.3291)),
+    (-45, 8, 7.071, (0.4434, 0.4501), (0.5727, 0.5465)),
+    (-135, -8, 8.246, (0.2712, 0.2747), (0.3594, 0.3757)),
+    (30, 8, 7.071, (0.5523, 0.5504), (0.6213, 0.5976)),
+]
+
+
+@pytest.mark.parametrize(("rake_deg", "x_km", "rupture_km", "boore_g", "chiou_youngs_g"), DIPPING)
+def test_rake_and_hanging_wall_act_as_in_openquake(
+    rake_deg, x_km, rupture_km, boore_g, chiou_youngs_g
+):
+    fault = {"hypo_depth_km": 8, "ztor_km": 2, "dip_deg": 45, "length_km": 40, "width_km": 15}
+    row = SimpleNamespace(**fault, rake_deg=rake_deg, x_km=x_km, y_km=0, rrup=rupture_km)
+    earthquake = gmm_earthquake("crustal", 6.8, fault_of(row)[0])
+    for gmm, expected_g in zip(gmms_of("crustal"), (boore_g, chiou_youngs_g), strict=False):
+        medians = gmm.predict(earthquake, site_of(row, 400)).at(np.array([1.0])).medians
+        assert medians[[0, 2]] / 9.80665 == pytest.approx(expected_g, rel=0.011), gmm.name
+
+
+@pytest.mark.parametrize(
+    ("magnitude", "rake_deg", "vs30_m_s", "top_km", "covered"),
+    [
+        (7.9, -90, 160, 0, [False, False]),
+        (8.4, 90, 400, 0, [True, False]),
+        (7.1, -90, 400, 0, [False, True]),
+        (7.0, -90, 180, 0, [True, True]),
+        (8.4, -45, 400, 0, [False, True]),
+        (8.4, 0, 160, 0, [True, False]),
+        (8.5, None, 400, 0, [True, True]),
+        (3.2, 0, 400, 5, [True, False]),
+        (6.0, 0, 400, 22, [True, False]),
+    ],
+)
+def test_a_model_is_extrapolated_just_where_pygmm_complains(
+    magnitude, rake_deg, vs30_m_s, top_km, covered, caplog, monkeypatch, recwarn
+):
+    monkeypatch.setattr(warnings, "catch_warnings", lambda **_: nullcontext())
+    earthquake = GmmEarthquake("crustal", magnitude, top_km + 5, top_km, 60, rake_deg)
+    site = footwall_site(earthquake, 50, vs30_m_s)
+    for gmm, expected in zip(gmms_of("crustal"), covered, strict=False):
+        caplog.clear(), recwarn.clear()
+        gmm.predict(earthquake, site)
+        complaints = [*caplog.records, *(w for w in recwarn if w.category is UserWarning)]
+        assert gmm.covers(earthquake, site) == (not complaints) == expected, gmm.name

@@ -98,8 +98,21 @@ class RawTrace:
 def placed_at(trace: RawTrace, description: str, channel_number: int) -> RawTrace:
     """A channel of an array or a structure, whose instruments are told apart by where they are."""
     location = " ".join(description.split()) or f"{channel_number:02d}"
-    is_buried = re.search(r"down.?hole|bore.?hole|depth|deep", description, re.I)
-    return replace(trace, location=location, sensor="borehole" if is_buried else None)
+    return replace(trace, location=location)
+
+
+def described_sensor(description: str) -> Sensor | None:
+    """ "borehole" if the words on a channel's place say that it is underground.
+
+    >>> [*map(described_sensor, ["Downhole, 61 m", "100 ft deep", "Deep Canyon", "Depth: 0 m"])]
+    ['borehole', 'borehole', None, None]
+    """
+    if re.search(
+        r"(?<!below )(?<!the )\bsurface|(?<![\d.])0+(\.0*)?\s*(m|ft)\b", description, re.I
+    ):
+        return None
+    is_buried = re.search(r"down.?hole|bore.?hole|depth|\d.*\bdeep|\d.*\bbelow", description, re.I)
+    return "borehole" if is_buried else None
 
 
 def named_component(channel: str) -> Literal["EW", "NS", "UD"] | None:

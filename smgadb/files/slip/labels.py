@@ -11,6 +11,9 @@ from smgadb.files.declarative.study import Citation
 from smgadb.files.declarative.study_parts import Day, Setting
 from smgadb.resources import shipped
 
+# Editions of one model differ by this much in their sizes and their mean slip.
+EDITIONS_DIFFER = 0.15
+
 
 class EventLabel(Section):
     id: str = Field(description="The earthquake's id in the catalog.")

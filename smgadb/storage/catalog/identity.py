@@ -151,3 +151,15 @@ def at_odds_with_published(connection: Connection) -> Iterator[str]:
 def _days_around(quake: Quake) -> Iterator[date]:
     if quake.day:
         yield from (quake.day + timedelta(days=shift) for shift in (-1, 0, 1))
+
+
+def list_copies_of_published(connection: Connection) -> list[tuple[str, str]]:
+    """The user's slip models that have a published one's tag, each with that model."""
+    query = """
+        WITH tagged AS (
+            SELECT model_id, tag, published FROM models JOIN studies USING (study_id)
+            WHERE method = 'slip-inversion' AND NOT synthetic
+        )
+        SELECT own.model_id, other.model_id FROM tagged own JOIN tagged other USING (tag)
+        WHERE other.published AND NOT own.published ORDER BY ALL"""
+    return connection.execute(query).fetchall()

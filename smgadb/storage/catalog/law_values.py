@@ -14,7 +14,7 @@ _LEVELS = """(
         coalesce(e.setting, CASE WHEN e.class_doubtful THEN 'doubtful class' END)
             AS left_out_of_laws,
         NULL AS model_id, NULL AS method, NULL AS data_kind, NULL AS subfault_km,
-        NULL AS estimated_by_run, NULL AS level_verdict
+        NULL AS estimated_by_run, NULL AS level_verdict, NULL AS tag
     FROM short_period_levels l JOIN events e USING (event_id) JOIN studies s USING (study_id)
     LEFT JOIN (FROM moments WHERE number = 1) own USING (study_id, event_id)
 )"""
@@ -43,6 +43,7 @@ class LawValue(NamedTuple):
     left_out: str | None
     run_id: str | None
     verdict: str | None
+    tag: str | None
 
 
 def read_law_values(
@@ -68,7 +69,7 @@ def read_law_values(
         SELECT event_id, event_name, coalesce(tectonic_class, setting),
             coalesce(moment_nm, pow(10, 1.5 * mw + 9.1)), depth_km, {column}, model_id, study_id,
             NOT published, method, data_kind, subfault_km, left_out_of_laws, estimated_by_run,
-            {_VERDICTS.get(column, "area_verdict")}
+            {_VERDICTS.get(column, "area_verdict")}, tag
         FROM {_SOURCES.get(column, "model_summary")}
         WHERE {column} > 0 AND mw IS NOT NULL AND {where}
         ORDER BY NOT published, event_id, model_id, study_id, {column}"""

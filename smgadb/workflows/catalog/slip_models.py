@@ -11,7 +11,7 @@ from smgadb.errors import warn
 from smgadb.files.declarative.base import validate
 from smgadb.files.declarative.study import Study
 from smgadb.files.declarative.study_parts import reference_id
-from smgadb.files.slip.labels import FileLabel, slip_labels, slip_papers
+from smgadb.files.slip.labels import EDITIONS_DIFFER, FileLabel, slip_labels, slip_papers
 from smgadb.files.slip.model import SlipModel
 from smgadb.files.slip.reading import read_slip_model
 from smgadb.physics.geometry import Position, wrapped_deg
@@ -40,8 +40,6 @@ _PROVIDERS: dict[str, Table] = {
 }
 _PRECEDENCE = 4
 _LABELLED = {"printed_in": "slip-model-labels.toml", "status": "model-labelled"}
-# Editions of one model differ by this much in their rupture area and mean slip.
-_EDITIONS_DIFFER = 0.15
 
 
 def study_of_slip_file(path: Path, study_id: str | None = None) -> Study:
@@ -68,7 +66,7 @@ def study_of_slip_file(path: Path, study_id: str | None = None) -> Study:
 def _same_slip(first: Study, second: Study) -> bool:
     wholes = [vars(study.models[0].whole) for study in (first, second)]
     return all(
-        math.isclose(wholes[0][key], wholes[1][key], rel_tol=_EDITIONS_DIFFER)
+        math.isclose(wholes[0][key], wholes[1][key], rel_tol=EDITIONS_DIFFER)
         for key in ("rupture_area_km2", "mean_slip_m")
     )
 

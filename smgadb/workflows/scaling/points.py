@@ -1,5 +1,6 @@
 """The catalog's earthquakes that meet some conditions, as one point each."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 from smgadb.errors import counted, shortlist
 from smgadb.files.declarative.report import FitRequest, Subset, words_of
+from smgadb.files.slip.labels import EDITIONS_DIFFER, slip_labels
 from smgadb.storage.catalog.ids import find_id
 from smgadb.storage.catalog.law_values import LawValue, read_law_values
 from smgadb.storage.catalog.query import Selection
@@ -15,7 +17,7 @@ from smgadb.storage.workspace import Connection
 from smgadb.workflows.scaling.relations import RELATIONS
 
 _BEST_TO_WORST = (None, "resolved", "unchecked", "prior", "unresolved")
-_NOT_RESOLVED, _REPEATED = "not resolved", "repeated run"
+_NOT_RESOLVED, _REPEATED, _COPY = "not resolved", "repeated run", "copy of a published model"
 
 
 class LawPoint(NamedTuple):
@@ -56,21 +58,27 @@ class LawPoints:
 
     @property
     def caveats(self) -> list[str]:
-        """What the user should know about their own estimates."""
+        """What the user should know about their own estimates and models."""
         used = [each for point in self.fitted for each in point.values]
         caveats = []
         if unchecked := [each for each in used if each.verdict == "unchecked"]:
             caveats.append(
-                f"The law uses {_estimates(unchecked, 'unchecked estimate')}, stored before "
+                f"The law uses {_name_models(unchecked, 'unchecked estimate')}, stored before "
                 "estimates said what their records resolve. Estimate again to check, or leave "
                 "your own models out with --published."
             )
         if unsure := [each for each in used if each.verdict in ("prior", "unresolved")]:
-            caveats.append(f"As asked, the law uses {_estimates(unsure, 'unresolved estimate')}.")
+            caveats.append(f"As asked, the law uses {_name_models(unsure, 'unresolved estimate')}.")
         if unused := [each for each in self.left_out if each.left_out == _NOT_RESOLVED]:
             caveats.append(
-                f"The law leaves out {_estimates(unused, 'estimate')} whose records do not resolve "
+                f"The law leaves out {_name_models(unused, 'estimate')} whose records do not resolve "
                 "the quantity. --include-unresolved takes such values in."
+            )
+        doubted = {each.tag for each in self.left_out if each.tag and not each.mine}
+        if copies := [each for each in used if each.mine and each.tag in doubted]:
+            caveats.append(
+                f"The law uses {_name_models(copies, 'model')} of yours. Its published edition is "
+                "left out of laws, and `smgadb show` of that one says why."
             )
         return caveats
 
@@ -92,7 +100,7 @@ def excluded_ids(connection: Connection, subset: Subset, known: Iterable[str] = 
 
 def event_points(connection: Connection, request: FitRequest) -> LawPoints:
     """The points of a law, by rising moment."""
-    values = _values(connection, request)
+    values = _join_published_events(_values(connection, request))
     excluded = excluded_ids(connection, request, (each.event_id for each in values))
     settings = words_of(request.tectonic_class)
     roles: dict[str, list[LawValue]] = {"fitted": [], "overlaid": [], "excluded": []}
@@ -108,9 +116,10 @@ def event_points(connection: Connection, request: FitRequest) -> LawPoints:
             roles["excluded" if each.event_id in excluded else "fitted"].append(each)
     points = {}
     for role, members in roles.items():
+        members, copies = _part_copies(members)
         kept, repeated = _one_run_each(connection, members)
         points[role] = _averaged(kept)
-        left_out += repeated
+        left_out += copies + repeated
     return LawPoints(**points, left_out=left_out)
 
 
@@ -127,6 +136,34 @@ def _values(connection: Connection, request: FitRequest) -> list[LawValue]:
         if method != "all" or request.data_kind:
             with_models = build_selection(Subset(), method=method, data_kind=request.data_kind)
     return read_law_values(connection, relation.column, selection, relation.by_depth, with_models)
+
+
+def _join_published_events(values: list[LawValue]) -> list[LawValue]:
+    """A slip model that was imported before the catalog gained it has an event of its own.
+
+    Its tag tells the published earthquake, with which it makes one point.
+    """
+    published = {each.event_id: each.name for each in values if not each.mine}
+    joined = []
+    for each in values:
+        label = slip_labels().event_of(each.tag) if each.mine and each.tag else None
+        if label and label.id in published:
+            each = each._replace(event_id=label.id, name=published[label.id])
+        joined.append(each)
+    return joined
+
+
+def _part_copies(values: list[LawValue]) -> tuple[list[LawValue], list[LawValue]]:
+    """The values that count, and those of the user's that only repeat a published model's."""
+    published = {each.tag: each.value for each in values if each.tag and not each.mine}
+    kept, copies = [], []
+    for each in values:
+        original = published.get(each.tag) if each.mine and each.tag else None
+        if original and math.isclose(each.value, original, rel_tol=EDITIONS_DIFFER):
+            copies.append(each._replace(left_out=_COPY))
+        else:
+            kept.append(each)
+    return kept, copies
 
 
 def _one_run_each(
@@ -164,6 +201,6 @@ def _averaged(values: list[LawValue]) -> list[LawPoint]:
     return sorted(points, key=lambda point: (point.moment_nm, point.event_id))
 
 
-def _estimates(values: list[LawValue], noun: str) -> str:
+def _name_models(values: list[LawValue], noun: str) -> str:
     names = shortlist([str(each.model_id) for each in values], 3)
     return f"{counted(len(values), noun)} ({names})"

@@ -47,7 +47,7 @@ class SecondOpinion:
 
     @property
     def extrapolated(self) -> list[str]:
-        """The models that do not cover the magnitude, the farthest site or every Vs30."""
+        """The models that do not cover the earthquake, the farthest site or every Vs30."""
         vs30s_m_s = [site.vs30_m_s for site in self.simulation.plan.sites]
         farthest = self.site(int(self.simulation.distances_km.argmax()))
         ends = [farthest._replace(vs30_m_s=end(vs30s_m_s)) for end in (min, max)]

@@ -123,6 +123,31 @@ def test_the_channels_of_a_structure_are_told_apart_by_their_places(read):
     ]
 
 
+@pytest.mark.parametrize(
+    ("place", "sensor"),
+    [
+        ("Downhole, 61 m depth", "borehole"),
+        ("100 ft deep", "borehole"),
+        ("30 m below the surface", "borehole"),
+        ("Downhole array, surface", "surface"),
+        ("0 m depth", "surface"),
+        ("Deep Canyon", "surface"),
+    ],
+)
+@pytest.mark.parametrize("has_codes", [True, False])
+@pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+def test_a_buried_channel_is_a_borehole_whatever_names_it(read, place, sensor, has_codes):
+    cosmos = re.sub(r"(?m)^(Sta Chan.*)", rf"\1 Location: {place}", text_of("cosmos.v0c"))
+    csmip = altered("csmip.v1", "180 Deg", f"180 Deg    Location: {place}")
+    if has_codes:
+        csmip = csmip.replace("12345-S0000-20002.01", "12345.CE.SYN.01.HNN ")
+    else:
+        cosmos = cosmos.replace("<SCNL>SYN.HNN.NP.01", "")
+    for text in (cosmos, csmip):
+        first = min(read(text), key=lambda record: record.component != "NS")
+        assert (first.sensor, first.location) == (sensor, "01" if has_codes else "")
+
+
 def test_smc_files_of_one_station_are_brought_together(tmp_path):
     for letter, direction in zip(
         "ABC", ("90       360", " 0    -32768", "90       270"), strict=True

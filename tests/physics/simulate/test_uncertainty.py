@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from smgadb.physics.simulate.measuring import INTENSITY, PGA, PGV, SCALARS
+from smgadb.physics.measures.energy import arias_intensity_m_s
+from smgadb.physics.simulate.measuring import ARIAS, INTENSITY, PGA, PGV, SCALARS
 from smgadb.physics.simulate.uncertainty import PERCENTILES, at_percentile, total_band
 
 SIGMAS = np.full(len(SCALARS), 0.6)
@@ -58,3 +59,11 @@ def test_the_parts_add_up_to_the_published_sigma(preset_named, data, name, model
     tolerance = 0.005 if name == "crustal" else 0.08
     assert totals[[PGA, PGV]] == pytest.approx(peaks.to_numpy(), abs=tolerance)
     assert totals[len(SCALARS) : -1] == pytest.approx(spectrum.sigma_ln.to_numpy(), abs=tolerance)
+
+
+def test_arias_intensity_scatters_as_a_motion_that_is_scaled_by_the_error_of_pga(preset_named):
+    parts = preset_named("crustal").sigma.parts([1.0], [1.0])
+    motion = np.sin(np.arange(500) / 7)
+    for of_pga, of_arias in zip(parts[PGA], parts[ARIAS], strict=True):
+        stronger, usual = (arias_intensity_m_s(f * motion, 0.01) for f in (np.exp(of_pga), 1))
+        assert of_arias == pytest.approx(np.log(stronger / usual))

@@ -6,6 +6,7 @@ import pytest
 
 import smgadb
 from benchmarks.planted.stated import build_stated_source
+from smgadb.files.declarative.report import FitRequest
 from smgadb.files.declarative.study import Study
 from smgadb.physics import crack
 from smgadb.storage import published
@@ -14,6 +15,7 @@ from smgadb.storage.catalog.read import load_studies
 from smgadb.storage.catalog.write import save_study
 from smgadb.storage.workspace import Workspace
 from smgadb.workflows.catalog.sources import catalog_model
+from smgadb.workflows.scaling.points import event_points
 
 
 def fetch(query, *parameters, db=None):
@@ -176,3 +178,39 @@ def test_an_upgrade_names_own_events_that_clash_with_newly_published_ones(tmp_pa
         "your event 2005-fukuoka-aftershock is not the published earthquake of that id",
         "your event genkai seems to be the published 2005-fukuoka",
     ]
+
+
+def imported_before_it_was_published(tag, db, monkeypatch):
+    """A workspace with the user's own import of a slip model, as an earlier release named it."""
+    own, shipped = published.slip_study(tag).table(), published.study_files()
+    event_id = own["events"][0]["id"]
+    own["id"], own["events"][0]["id"] = "mine", "my-quake"
+    own["events"][0]["magnitude"], own["events"][0]["moment_nm"] = 8.2, 2.5e21
+    own["models"][0] |= {"id": "my-quake/mine", "event": "my-quake", "caveat": None}
+    files = [path for path in shipped if path.stem == "hwang-2010"]
+    monkeypatch.setattr(published, "study_files", lambda: files)
+    with Workspace(db).writing() as connection:
+        save_study(connection, Study.model_validate(own))
+    files[:] = shipped
+    return event_id
+
+
+def points_of(event_id, db):
+    request = FitRequest.model_validate({"law": "sa", "method": "slip-inversion"})
+    with Workspace(db).reading() as connection:
+        found = event_points(connection, request)
+    return [point for point in found.fitted if point.event_id in (event_id, "my-quake")], found
+
+
+@pytest.mark.parametrize(("tag", "is_doubtful"), [("2103645", True), ("s2009FIORDL02HAYE", False)])
+def test_an_import_that_the_catalog_gains_is_named_and_is_one_point(
+    tag, is_doubtful, tmp_path, monkeypatch
+):
+    event_id = imported_before_it_was_published(tag, tmp_path, monkeypatch)
+    with pytest.warns(smgadb.SmgadbWarning, match=f"my-quake/mine is now published as {event_id}/"):
+        (point,), found = points_of(event_id, tmp_path)
+    assert ("my-quake/mine" in point.model_ids) == bool(found.caveats) == is_doubtful
+    assert found.reasons["copy of a published model"] == (not is_doubtful)
+    smgadb.remove("mine", db=tmp_path)
+    points, found = points_of(event_id, tmp_path)
+    assert (len(points), found.caveats) == (not is_doubtful, [])

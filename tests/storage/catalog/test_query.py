@@ -47,6 +47,14 @@ def test_filters(filters, expected):
     assert events(**filters) == expected
 
 
+@pytest.mark.parametrize("region", ["170/-150/-90/90", "170/210/-90/90", "-190/-150/-90/90"])
+def test_a_region_across_the_180th_meridian_ends_at_its_edges(region):
+    every = smgadb.models(mine=False)
+    west, east = every[every.longitude >= 170], every[every.longitude <= -150]
+    assert len(west) and len(east)
+    assert events(region=region) == {*west.event_id, *east.event_id}
+
+
 def test_the_whole_globe_is_a_region():
     assert events(region="-180/180/-90/90") == events(min_depth_km=0)
 

@@ -138,6 +138,36 @@ def test_a_rerun_says_when_its_numbers_differ(db, tmp_path):
         smgadb.rerun_scenario(SLABS[0], out=tmp_path / "a", db=db, workers=1)
 
 
+def test_a_files_own_id_takes_a_made_one_only_with_a_warning(db, built, tmp_path):
+    keys = built.slab(179.9) | {"id": SLABS[0].upper(), "title": "Another"}
+    words = f"made for another file's scenario, “Slab <i>event</i>”.* {SLABS[0]}@1"
+    with pytest.warns(SmgadbWarning, match=words):
+        smgadb.check(keys, db=db)
+    with pytest.warns(SmgadbWarning, match=words):
+        result = smgadb.simulate(keys, out=tmp_path / "a", db=db, workers=1)
+    assert result.data["scenario_version"] == 2
+    assert "made for another" in smgadb.show_scenario(SLABS[0], db=db)["warnings"][-1]
+    assert not any("made for" in said for said in smgadb.check(keys, db=db)["warnings"])
+    # The remedy gives the first scenario its id back.
+    smgadb.remove_scenario(f"{SLABS[0]}@2", db=db)
+    assert smgadb.show_scenario(SLABS[0], db=db)["title"] == "Slab <i>event</i>"
+
+
+@pytest.mark.parametrize(
+    ("removed", "own_id", "expected"),
+    [("inland@2", "INLAND", 3), ("inland", "inland", 3), (SLABS[0], None, 2)],
+)
+def test_the_number_of_a_removed_version_is_never_given_again(
+    db, built, tmp_path, removed, own_id, expected
+):
+    smgadb.remove_scenario(removed, db=db)
+    data = smgadb.simulate(
+        built.slab(179.9) | {"id": own_id}, out=tmp_path / "a", db=db, workers=1
+    ).data
+    assert data["scenario_id"].lower() == removed.partition("@")[0]
+    assert data["scenario_version"] == expected
+
+
 def test_a_damaged_copy_is_named(db, tmp_path):
     digest = smgadb.show_scenario("inland", db=db)["kept_inputs"][0]["sha256"]
     next(db.glob(f"kept/*/{digest}")).write_text("name,latitude,longitude\nTown,36,138\n")

@@ -58,7 +58,7 @@ def test_the_laws_scatter_and_impossible_draws_are_counted(plan):
     event = {"class": "intraslab", "magnitude": 6.5, "depth_km": 150}
     drawn = plan(realisations=40, event=event, recipe={"scatter": True})
     levels = np.log10([member.recipe.short_period_level_nm_s2 for member in drawn.members])
-    laws, stream, kept = drawn.scenario.laws, np.random.default_rng(0), []
+    laws, stream, kept = drawn.scenario.source.quake.laws, np.random.default_rng(0), []
     for normals in stream.normal(size=(600, 2)):
         offsets = {
             key: n * laws.sigmas_log10[key] for key, n in zip(("sa", "a"), normals, strict=True)

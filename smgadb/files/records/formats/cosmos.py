@@ -10,7 +10,7 @@ from smgadb.files.records.blocks import UNFINISHED, ChannelBlock, evenly_sampled
 from smgadb.files.records.directions import labelled
 from smgadb.files.records.headers import TO_THE_MINUTE, utc
 from smgadb.files.records.numbers import NUMBER, held_to_count, peak_doubts, to_float
-from smgadb.files.records.raw import COUNTS, IN_A_STRUCTURE, RawTrace, placed_at
+from smgadb.files.records.raw import COUNTS, IN_A_STRUCTURE, RawTrace, described_sensor, placed_at
 from smgadb.files.records.sources import RecordFile
 from smgadb.files.records.unsupported import not_a_record
 
@@ -138,9 +138,13 @@ class _Channel:
             trace.network, trace.station = codes.groups()
         elif 8 in self.integers:
             trace.station = f"{self.integers[8]:.0f}"
+        found = (
+            re.search(r"Location:(.*)", described[1] + described[2], re.I) if described else None
+        )
+        where = found[1] if found else ""
+        trace.sensor = described_sensor(where)
         if self.integers.get(23, 0) > 3 and not trace.location:
-            where = re.search(r"Location:(.*)", described[2]) if described else None
-            return placed_at(trace, where[1] if where else "", int(self.integers.get(50, 0)))
+            return placed_at(trace, where, int(self.integers.get(50, 0)))
         return trace
 
     def _direction(self, label: str) -> str:

@@ -16,7 +16,7 @@ from smgadb.files.records.blocks import UNFINISHED, ChannelBlock, evenly_sampled
 from smgadb.files.records.directions import labelled
 from smgadb.files.records.headers import place_in, utc
 from smgadb.files.records.numbers import NUMBER, held_to_count, peak_doubts, to_float
-from smgadb.files.records.raw import RawTrace, placed_at, unit_named
+from smgadb.files.records.raw import RawTrace, described_sensor, placed_at, unit_named
 from smgadb.files.records.sources import RecordFile
 from smgadb.files.records.unsupported import not_a_record, unsupported
 from smgadb.physics.units import Array
@@ -171,11 +171,12 @@ def _of_csmip(trace: RawTrace, header: ChannelBlock, n_channels: int) -> RawTrac
         longitude=longitude,
         **labelled(label),
     )
-    trace.start = _start(header, trace.doubts)
+    found = re.search(r"LOCATION:(.*)", described, re.I)
+    where = found[1] if found else ""
+    trace.start, trace.sensor = _start(header, trace.doubts), described_sensor(where)
     at_station = re.search(r"CHNS\s+OF\s*(\d+)", station_line, re.I)
     if max(n_channels, int(number), int(at_station[1]) if at_station else 0) > 3 and not codes:
-        where = re.search(r"LOCATION:(.*)", described, re.I)
-        return placed_at(trace, where[1] if where else "", int(number))
+        return placed_at(trace, where, int(number))
     return trace
 
 
