@@ -1,19 +1,19 @@
-"""Query parameters, read off the signature of the function that a route calls.
+"""A route's query, as a pydantic model that is made from the function which the route calls.
 
-The command line names its options after the same arguments, so the two cannot drift apart. An
-argument that takes a path, a function or a scheduler is never offered.
+The command line names its options after the same arguments, so the two cannot drift apart. FastAPI
+is not left to read the query: it takes a bare flag for an empty value, and keeps only the last of a
+repeated one.
 """
 
 import inspect
-import math
-import re
-import types
 import typing
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 from urllib.parse import unquote_plus
+
+from docstring_parser import numpydoc
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, field_validator
 
 from smgadb.errors import InputError, suggestion
 
@@ -22,76 +22,86 @@ Pairs = list[tuple[str, str]]
 _NAMES = {"tectonic_class": "class"}
 _OF_THE_SERVER = {"db", "out", "records", "spectrum", "encoding", "scheduler", "workers", "file"}
 _OPPOSITES = {"published": "mine", "real": "synthetic"}
-_TRUTHS = dict.fromkeys(("true", "1", "yes", "on"), True) | dict.fromkeys(
-    ("false", "0", "no", "off"), False
-)
-_JSON_TYPES = {str: "string", float: "number", int: "integer", bool: "boolean"}
+# By the first word of the type of pydantic's error.
+_WANTED = {
+    "bool": "true or false",
+    "int": "a whole number",
+    **dict.fromkeys(("float", "finite"), "a number, such as 6.5"),
+    **dict.fromkeys(("tuple", "missing", "too"), "two numbers, such as 0.1,2"),
+}
 _MOST_VALUES = 500
 
 
-@dataclass(frozen=True)
-class QueryParameter:
-    """An `argument` whose values are of one `kind`. It takes one value, a list, or either."""
+class Query(BaseModel):
+    """Fields have the names of the function's arguments."""
 
-    argument: str
-    kind: type
-    description: str = ""
-    takes_one: bool = True
-    takes_list: bool = False
-    required: bool = False
+    model_config = ConfigDict(
+        alias_generator=lambda name: _NAMES.get(name, name),
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        protected_namespaces=(),
+    )
 
-    @property
-    def name(self) -> str:
-        return _NAMES.get(self.argument, self.argument)
-
-    def value(self, texts: list[str]) -> Any:
-        if self.takes_list and not (self.kind is str and self.takes_one):
-            texts = [part for text in texts for part in text.split(",")]
-        if len(texts) > (most := _MOST_VALUES if self.takes_list else 1):
-            cause = f"is given {len(texts)} times"
-            raise InputError(cause, place=self.name, remedy=f"Keep at most {most}")
-        values = [self._converted(text.strip()) for text in texts]
-        return values[0] if len(values) == 1 and self.takes_one else values
-
-    def _converted(self, text: str) -> Any:
-        try:
-            value = _TRUTHS[text.lower()] if self.kind is bool else self.kind(text)
-            if self.kind is not float or math.isfinite(value):
-                return value
-        except (KeyError, ValueError):
-            pass
-        wanted = {bool: "true or false", int: "a whole number", float: "a number, such as 6.5"}
-        remedy = f"Give {wanted[self.kind]}"
-        raise InputError(f"{text[:60]!r} cannot be used", place=self.name, remedy=remedy)
-
-    def described(self) -> dict[str, Any]:
-        """As OpenAPI has it."""
-        schema: dict[str, Any] = {"type": _JSON_TYPES[self.kind]}
-        return {
-            "name": self.name,
-            "in": "query",
-            "required": self.required,
-            "description": self.description,
-            "schema": {"type": "array", "items": schema} if self.takes_list else schema,
-        }
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _one_or_several(cls, texts: list[str], validate: Callable[[Any], Any]) -> Any:
+        """A value is taken as it stands if it can be, and else as a list, which commas may part."""
+        failures = []
+        for form in (texts[0] if len(texts) == 1 else texts, ",".join(texts).split(",")):
+            try:
+                return validate(form)
+            except ValidationError as failure:
+                failures.append(failure)
+        raise failures[0]
 
 
-def parameters_of(
+def build_query(
     function: Callable[..., Any], *explained_by: Callable[..., Any], without: Sequence[str] = ()
-) -> list[QueryParameter]:
-    """Descriptions come from the function's docstring, else from those of `explained_by`."""
-    texts = {k: v for each in (*explained_by, function) for k, v in _descriptions(each).items()}
-    parameters = []
-    for name, annotation, required in _arguments(function):
-        leaves = list(_leaves(annotation))
-        kinds = [kind for kind, _ in leaves]
-        kind = next((kind for kind in _JSON_TYPES if kind in kinds), None)
-        if kind and Path not in kinds and name not in (*_OF_THE_SERVER, *without):
-            one, several = (kind, False) in leaves, (kind, True) in leaves
-            parameters.append(
-                QueryParameter(name, kind, texts.get(name, ""), one, several, required)
-            )
-    return parameters
+) -> type[Query]:
+    """Descriptions come from the function's docstring, else from those of `explained_by`.
+
+    An argument that takes a path or a function is never offered.
+    """
+    texts = {
+        name: " ".join((entry.description or "").split())
+        for each in (*explained_by, function)
+        for entry in numpydoc.parse(inspect.getdoc(each) or "").params
+        for name in entry.arg_name.split(", ")
+    }
+    arguments: dict[str, tuple[Any, Any]] = {}
+    for name, each in inspect.signature(function).parameters.items():
+        if each.kind is each.VAR_KEYWORD:
+            hints = typing.get_type_hints(typing.get_args(each.annotation)[0])
+            arguments |= {key: (hint, None) for key, hint in hints.items()}
+        else:
+            arguments[name] = each.annotation, ... if each.default is each.empty else each.default
+    fields: dict[str, Any] = {
+        name: (hint, Field(default, description=texts.get(name, "")))
+        for name, (hint, default) in arguments.items()
+        if name not in (*_OF_THE_SERVER, "progress", *without) and "Path" not in repr(hint)
+    }
+    return create_model(function.__name__, __base__=Query, **fields)
+
+
+@cache
+def join_queries(*models: type[Query]) -> type[Query]:
+    return create_model("Joined", __base__=tuple(dict.fromkeys(models))[::-1] or Query)
+
+
+@cache
+def describe_query(model: type[Query]) -> list[dict[str, Any]]:
+    """Its parameters, as OpenAPI has them."""
+    schema = model.model_json_schema()
+    return [
+        {
+            "name": name,
+            "in": "query",
+            "required": name in schema.get("required", ()),
+            "description": own.pop("description", ""),
+            "schema": own,
+        }
+        for name, own in schema["properties"].items()
+    ]
 
 
 def query_pairs(query: str) -> Pairs:
@@ -105,54 +115,46 @@ def query_pairs(query: str) -> Pairs:
     return [(unquote_plus(name).replace("-", "_"), text) for name, text in pairs if text.strip()]
 
 
-def arguments_from(pairs: Pairs, parameters: Iterable[QueryParameter]) -> dict[str, Any]:
-    """The function's keyword arguments. A name that it does not have is refused."""
-    by_name = {parameter.name: parameter for parameter in parameters}
-    given: dict[str, list[str]] = {}
+def read_arguments(pairs: Pairs, model: type[Query]) -> dict[str, Any]:
+    """The function's keyword arguments, as far as they are given. An unknown name is refused."""
+    kinds = {str(field.alias): field.annotation for field in model.model_fields.values()}
+    given, negated = dict[str, list[str]](), set()
     for written, text in pairs:
         name = _NAMES.get(written, written)
-        flag = by_name.get(_OPPOSITES.get(name, name.removeprefix("no_")))
-        if name not in by_name and flag and flag.kind is bool:
-            name, text = flag.name, str(not flag.value([text]))
-        if name not in by_name:
-            raise _unknown(name, by_name)
-        given.setdefault(name, []).append(text)
-    for name in (name for name, each in by_name.items() if each.required and name not in given):
-        raise InputError("is missing", place=name, remedy="Add it")
-    return {by_name[name].argument: by_name[name].value(texts) for name, texts in given.items()}
+        flag = _OPPOSITES.get(name, name.removeprefix("no_"))
+        if name not in kinds and kinds.get(flag) in (bool, bool | None):
+            negated.add(name := flag)
+        if name not in kinds:
+            raise _refuse_unknown(name, kinds)
+        given.setdefault(name, []).append(text.strip())
+    try:
+        arguments = model.model_validate(given).model_dump(exclude_unset=True)
+    except ValidationError as failure:
+        raise _refuse_value(failure.errors()[0], given) from None
+    for name, value in arguments.items():
+        if isinstance(value, list) and len(value) > _MOST_VALUES:
+            raise InputError(
+                f"is given {len(value)} times", place=name, remedy=f"Keep at most {_MOST_VALUES}"
+            )
+    return arguments | {name: not arguments[name] for name in negated}
 
 
-def _unknown(name: str, known: Iterable[str]) -> InputError:
+def _refuse_value(error: Mapping[str, Any], given: dict[str, list[str]]) -> InputError:
+    name, (kind, _, fault) = error["loc"][0], error["type"].partition("_")
+    if name not in given:
+        return InputError("is missing", place=name, remedy="Add it")
+    # A list where only one value fits. Within a union, the error lies a level deeper.
+    if len(texts := given[name]) > 1 and fault == "type" and len(error["loc"]) == 1:
+        return InputError(f"is given {len(texts)} times", place=name, remedy="Keep at most 1")
+    wanted = _WANTED.get(kind) or error.get("ctx", {}).get("expected", "one value")
+    return InputError(
+        f"{','.join(texts)[:60]!r} cannot be used", place=name, remedy=f"Give {wanted}"
+    )
+
+
+def _refuse_unknown(name: str, known: Iterable[str]) -> InputError:
     if name in _OF_THE_SERVER:
         cause = "is not for a request to choose: none can name a file, a workspace or a scheduler"
         return InputError(cause, place=name, remedy="Leave it out, or use the command line")
     remedy = suggestion(name[:60], known, most_listed=40) if known else "Leave it out"
     return InputError("is not a parameter here", place=name[:60], remedy=remedy)
-
-
-def _arguments(function: Callable[..., Any]) -> Iterator[tuple[str, Any, bool]]:
-    for name, each in inspect.signature(function).parameters.items():
-        if each.kind is not each.VAR_KEYWORD:
-            yield name, each.annotation, each.default is each.empty
-        else:
-            (keys,) = typing.get_args(each.annotation)
-            yield from ((key, hint, False) for key, hint in typing.get_type_hints(keys).items())
-
-
-def _leaves(annotation: Any, in_list: bool = False) -> Iterator[tuple[Any, bool]]:
-    """The plain types within an annotation, each with whether it is inside a list."""
-    origin, inner = typing.get_origin(annotation), typing.get_args(annotation)
-    if origin is typing.Literal:
-        yield type(inner[0]), in_list
-    elif origin in (typing.Union, types.UnionType, typing.Annotated):
-        yield from (leaf for part in inner for leaf in _leaves(part, in_list))
-    elif isinstance(origin, type) and issubclass(origin, Iterable):
-        yield from _leaves(inner[0], True)
-    else:
-        yield annotation, in_list
-
-
-def _descriptions(function: Callable[..., Any]) -> dict[str, str]:
-    section = (inspect.getdoc(function) or "").partition("Parameters\n----------\n")[2]
-    entries = re.findall(r"^(\w[\w, ]*?)(?: :.*)?\n((?: {4}.*\n)+)", section, re.MULTILINE)
-    return {name: " ".join(text.split()) for names, text in entries for name in names.split(", ")}

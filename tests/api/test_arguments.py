@@ -2,7 +2,13 @@
 
 import inspect
 import pickle
+from collections.abc import Iterable
+from pathlib import Path
+from types import FunctionType
+from typing import Literal
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import smgadb
@@ -59,3 +65,41 @@ def test_a_bug_is_not_blamed_on_good_arguments():
 
 def test_public_functions_can_be_sent_to_another_process():
     assert pickle.loads(pickle.dumps(smgadb.simulate)) is smgadb.simulate
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_every_annotation_takes_its_default_and_refuses_a_strange_value(name):
+    function = getattr(smgadb, name).__wrapped__
+    for key, parameter in inspect.signature(function).parameters.items():
+        if parameter.default is not parameter.empty:
+            alone = FunctionType((lambda value: 1 / 0).__code__, function.__globals__)
+            alone.__annotations__ = {"value": parameter.annotation}
+            with pytest.raises(ZeroDivisionError):
+                naming_wrong_arguments(alone)(parameter.default)
+            with pytest.raises(smgadb.InputError, match="cannot be used") as raised:
+                naming_wrong_arguments(alone)(object())
+            assert "its help" not in raised.value.remedy, key
+
+
+@pytest.mark.parametrize(
+    ("hint", "good", "bad", "remedy"),
+    [
+        (int, np.int64(3), "3", "a whole number"),
+        (float | None, 3, True, "a number"),
+        (tuple[float, float], np.array([1, 2]), 1, "a list"),
+        (str | Iterable[str], {"a"}, ["a", 1], "a list (each text)"),
+        (Path | str, Path("a"), 3, "a path or text"),
+        (Literal["a", "b"], "a", "c", "'a' or 'b'"),
+        ("Path | pd.DataFrame", pd.DataFrame(), [], "a path or a DataFrame"),
+    ],
+)
+def test_what_stands_for_a_type_is_not_blamed(hint, good, bad, remedy):
+    def broken(value):
+        raise KeyError
+
+    broken.__annotations__ = {"value": hint}
+    with pytest.raises(KeyError):
+        naming_wrong_arguments(broken)(good)
+    with pytest.raises(smgadb.InputError) as raised:
+        naming_wrong_arguments(broken)(bad)
+    assert raised.value.remedy == f"Give {remedy}"

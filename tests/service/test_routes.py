@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 import smgadb
 from smgadb.cli.main import build_app
+from smgadb.service.parameters import describe_query
 from smgadb.service.routes import catalog, laws, scenarios
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
@@ -42,6 +43,7 @@ SAME = {
     "scenarios?near=36.1,138.1&all_versions": "scenarios list --near 36.1,138.1 --all-versions",
     "scenarios/inland@1": "scenarios show inland@1",
     "comparison?id=inland@1&id=inland": "scenarios compare inland@1 inland",
+    "comparison?id=inland@1,inland": "scenarios compare inland@1 inland",
     "sql?query=FROM events ORDER BY mw DESC, 1": "sql 'FROM events ORDER BY mw DESC, 1'",
 }
 
@@ -71,7 +73,7 @@ def test_a_route_answers_what_its_command_prints(client, cli, stocked, path):
         ("events", catalog.FILTERS),
         ("scaling", laws.LAW),
         ("recipe", laws.RECIPE),
-        ("scenarios list", [each for each in scenarios.FILTERS if each.name != "id"]),
+        ("scenarios list", scenarios.FILTERS),
         ("scenarios export", scenarios.SUITE),
     ],
 )
@@ -81,8 +83,9 @@ def test_the_parameters_are_the_commands_options_without_its_files(command, para
         found = found.commands[word]
     flags = {each.opts[0][2:].replace("-", "_") for each in found.params if each.opts[0][0] == "-"}
     of_the_server = {"db", "format", "out", "records", "spectrum", "encoding"}
-    assert {each.name for each in parameters} == flags - of_the_server
-    assert [each.name for each in parameters if not each.description] == []
+    described = [each for each in describe_query(parameters) if each["name"] != "id"]
+    assert {each["name"] for each in described} == flags - of_the_server
+    assert [each["name"] for each in described if not each["description"]] == []
 
 
 def test_pages_of_a_list_join_up(client):
@@ -136,6 +139,11 @@ def test_a_scenario_is_removed(client_with, db, refused):
         ("models?max_mw=nan", 400, "max_mw", "a number"),
         ("models?minmw=7", 400, "minmw", "min_mw"),
         ("models?min_mw=6&min_mw=7", 400, "min_mw", "at most 1"),
+        ("models?min_mw=7,2", 400, "min_mw", "a number"),
+        ("models?mine=perhaps", 400, "mine", "true or false"),
+        ("models?limit=1.5", 400, "limit", "a whole number"),
+        ("scaling?at_mw=7&at_mw=x", 400, "at_mw", "a number"),
+        ("recipe?class=crustal&mw=7&laws=mine", 400, "laws", "fitted"),
         ("models?class=intraslap", 400, "class", "intraslab"),
         ("models?limit=100000", 400, "limit", "1,000"),
         ("models?offset=-1", 400, "offset", "0 or more"),

@@ -85,7 +85,7 @@ class Section(BaseModel):
                 raise BadKey(written, _NO_FILES)
             if is_frame(value):
                 value = _from_frame(value, key, field.annotation)
-            value = _as_in_a_file(value)
+            value = as_in_a_file(value)
             # pydantic would take `true` for the number 1.
             if isinstance(value, bool) and not _admits(field.annotation, bool):
                 raise BadKey(written, "cannot be true or false. Give its value, or leave it out")
@@ -99,12 +99,12 @@ def _admits(annotation: Any, kind: type) -> bool:
     return fits or any(_admits(part, kind) for part in get_args(annotation))
 
 
-def _as_in_a_file(value: Any) -> Any:
+def as_in_a_file(value: Any) -> Any:
     """Tuples, ranges, and numpy's and pandas' arrays and numbers, as TOML would give them."""
     if hasattr(value, "tolist") and not is_frame(value):
         value = value.tolist()
     if type(value) in (list, tuple, range):
-        return [_as_in_a_file(item) for item in value]
+        return [as_in_a_file(item) for item in value]
     return value
 
 

@@ -14,14 +14,13 @@ from smgadb.reports.page import Column
 from smgadb.reports.website.event import event_page
 from smgadb.service.mistakes import or_not_found
 from smgadb.service.pages.layout import PageQuery, event_link, form_page, query_of, within
-from smgadb.service.parameters import QueryParameter
+from smgadb.service.parameters import Query
 from smgadb.service.routes.catalog import FILTERS
 from smgadb.service.routes.exchange import json_response
 from smgadb.service.state import service_of
 from smgadb.storage.catalog.query import CLASSES, DATA_KINDS, METHODS, SETTINGS, region_edges
 
 _PAGE_ROWS = 50
-_OF_THE_PAGE = [QueryParameter("sort", str), QueryParameter("page", int)]
 _FACETS = {
     "class": (*CLASSES[:-1], *SETTINGS, CLASSES[-1]),
     "method": METHODS,
@@ -67,6 +66,16 @@ _VIEWS = {
     ),
 }
 
+
+class _Listing(Query):
+    sort: str | None = None
+    page: int = 1
+
+
+class _Region(Query):
+    region: str
+
+
 router = APIRouter()
 
 
@@ -87,7 +96,7 @@ async def catalog(request: Request) -> Response:
 
 
 def _found(name: str, query: PageQuery) -> dict[str, Any]:
-    view, filters = _VIEWS[name], query.arguments([*FILTERS, *_OF_THE_PAGE])
+    view, filters = _VIEWS[name], query.arguments(FILTERS, _Listing)
     sort, number = filters.pop("sort", None), filters.pop("page", 1)
     names, values = view.rows_of("*, coalesce(tectonic_class, setting) AS class", **filters)
     rows = [dict(zip(names, row, strict=True)) for row in values]
@@ -144,7 +153,7 @@ def earthquake(request: Request, id: str) -> Response:
 @router.get("/coast")
 def coast(request: Request) -> Response:
     """The shores in a region as rings of longitude and latitude, land before the lakes in it."""
-    region = query_of(request).arguments([QueryParameter("region", str, required=True)])["region"]
+    region = query_of(request).arguments(_Region)["region"]
     west, east, south, north = region_edges(region)
     if not (0.001 < east - west <= 360 and north > south):
         raise InputError("has no area", place="region", remedy="Give west/east/south/north")

@@ -1,7 +1,7 @@
 """What every page has: its place in the menu, and an address that holds its whole state."""
 
 import shlex
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -12,7 +12,7 @@ from fastapi.responses import HTMLResponse
 from smgadb.errors import InputError
 from smgadb.reports.page import render
 from smgadb.service.mistakes import mistake_of, status_of
-from smgadb.service.parameters import Pairs, QueryParameter, arguments_from
+from smgadb.service.parameters import Pairs, Query, join_queries, read_arguments
 from smgadb.service.routes.exchange import pairs_of
 from smgadb.service.state import service_of
 
@@ -52,26 +52,26 @@ class PageQuery:
     def at(self, path: str) -> str:
         return f"{path}?{urlencode(self.pairs, safe=',/')}" if self.pairs else path
 
-    def arguments(self, parameters: Iterable[QueryParameter]) -> dict[str, Any]:
-        return arguments_from(self.pairs, parameters)
+    def arguments(self, *queries: type[Query]) -> dict[str, Any]:
+        return read_arguments(self.pairs, join_queries(*queries))
 
-    def command(self, name: str, parameters: Iterable[QueryParameter]) -> str:
+    def command(self, name: str, query: type[Query]) -> str:
         """The command line that asks the same.
 
-        >>> asked = PageQuery([("min_mw", "7"), ("mine", "false")])
-        >>> asked.command("models", [QueryParameter("min_mw", float), QueryParameter("mine", bool)])
+        >>> from smgadb.service.routes.catalog import FILTERS
+        >>> PageQuery([("min_mw", "7"), ("mine", "false")]).command("models", FILTERS)
         'smgadb models --min-mw 7 --published'
         """
-        words, given = ["smgadb", name], self.arguments(parameters)
-        for parameter in (each for each in parameters if each.argument in given):
-            flag, value = parameter.name.replace("_", "-"), given[parameter.argument]
-            if parameter.kind is bool:
+        words = ["smgadb", name]
+        for key, value in self.arguments(query).items():
+            flag = str(query.model_fields[key].alias).replace("_", "-")
+            if isinstance(value, bool):
                 words.append(f"--{flag if value else _OPPOSITES.get(flag, f'no-{flag}')}")
                 continue
             for item in value if isinstance(value, list) else [value]:
                 words += [
                     f"--{flag}",
-                    str(item).removesuffix(".0" if parameter.kind is float else ""),
+                    str(item).removesuffix(".0" if isinstance(item, float) else ""),
                 ]
         return shlex.join(words)
 

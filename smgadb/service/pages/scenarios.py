@@ -15,7 +15,7 @@ from smgadb.reports.library.pages import comparison_page, list_page, scenario_pa
 from smgadb.service.jobs.folder import UNFINISHED
 from smgadb.service.pages.layout import LAYOUT, event_link, frame, page, query_of, within
 from smgadb.service.routes.jobs import with_addresses
-from smgadb.service.routes.scenarios import COMPARED, FILTERS, stored
+from smgadb.service.routes.scenarios import FILTERS, Compared, stored
 from smgadb.service.state import service_of
 from smgadb.workflows.library.comparing import compared
 from smgadb.workflows.library.stored import (
@@ -71,7 +71,7 @@ async def scenario(request: Request, id: str) -> Response:
 
 @router.get("/comparison")
 async def comparison(request: Request) -> Response:
-    service, asked = service_of(request), query_of(request).arguments(COMPARED)
+    service, asked = service_of(request), query_of(request).arguments(Compared)
 
     def drawn() -> str:
         both = compared(asked["id"], as_list(asked.get("site")), service.db)

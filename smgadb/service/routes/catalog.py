@@ -8,10 +8,10 @@ from smgadb.answers.catalog import EventSummary, ModelSummary, ShownEvent, Shown
 from smgadb.api import catalog
 from smgadb.api.sql import sql
 from smgadb.service.mistakes import RequestRefused, or_not_found
-from smgadb.service.parameters import parameters_of
+from smgadb.service.parameters import build_query
 from smgadb.service.routes.exchange import (
-    FORMAT,
-    PAGING,
+    Format,
+    Paging,
     Question,
     described,
     json_response,
@@ -19,19 +19,19 @@ from smgadb.service.routes.exchange import (
 )
 from smgadb.service.state import service_of
 
-FILTERS = parameters_of(catalog.models)
-QUERY = parameters_of(sql)
+FILTERS = build_query(catalog.models)
+QUERY = build_query(sql)
 
 router = APIRouter(tags=["catalog"])
 
 
-@router.get("/models", **described(list[ModelSummary], [*FILTERS, *PAGING]))
+@router.get("/models", **described(list[ModelSummary], FILTERS, Format, Paging))
 async def models(request: Request) -> Response:
     """List source models, as `smgadb models` does."""
     return await _listing(request, "model", catalog.model_rows)
 
 
-@router.get("/events", **described(list[EventSummary], [*FILTERS, *PAGING]))
+@router.get("/events", **described(list[EventSummary], FILTERS, Format, Paging))
 async def events(request: Request) -> Response:
     """List earthquakes, as `smgadb events` does."""
     return await _listing(request, "event", catalog.event_rows)
@@ -55,17 +55,17 @@ def study(request: Request, id: str) -> Response:
     return _shown(request, id, "study", "Each model has its study_id")
 
 
-@router.get("/sql", **described(list[dict[str, object]], [*QUERY, *FORMAT]))
+@router.get("/sql", **described(list[dict[str, object]], QUERY, Format))
 def query(request: Request) -> Response:
     """Run one query that only reads, as `smgadb sql` does."""
-    question = Question.of(request, [*QUERY, *FORMAT])
+    question = Question.of(request, QUERY, Format)
     return question.listing("query", *service_of(request).sql.run(**question.arguments))
 
 
 async def _listing(
     request: Request, kind: str, rows_of: Callable[..., catalog.NamedRows]
 ) -> Response:
-    service, question = service_of(request), Question.of(request, [*FILTERS, *PAGING])
+    service, question = service_of(request), Question.of(request, FILTERS, Format, Paging)
 
     def every_row_as_json() -> dict[str, str]:
         columns, rows = rows_of(db=service.db)

@@ -7,40 +7,51 @@ from dataclasses import dataclass
 from typing import Any
 
 from fastapi import Request, Response
+from pydantic import Field
 from starlette.requests import ClientDisconnect
 
 from smgadb.answers.service import Mistake
 from smgadb.errors import InputError
 from smgadb.files.serialize import plain, to_csv
 from smgadb.service.mistakes import RequestRefused
-from smgadb.service.parameters import Pairs, QueryParameter, arguments_from, query_pairs
+from smgadb.service.parameters import (
+    Pairs,
+    Query,
+    describe_query,
+    join_queries,
+    query_pairs,
+    read_arguments,
+)
 from smgadb.service.state import service_of
 
 API = "/api/v1"
-FORMAT = [QueryParameter("format", str, "json (the default) or csv.")]
-PAGING = [
-    *FORMAT,
-    QueryParameter(
-        "limit", int, "The most rows to give: 1,000 as JSON, and by default all as CSV."
-    ),
-    QueryParameter("offset", int, "How many rows to skip. The header Link leads to the next page."),
-]
 _BODY_WAIT_S = 30
 
 
-def described(
-    answer: Any, parameters: Sequence[QueryParameter] = (), status: int = 200, **more: Any
-) -> dict[str, Any]:
+class Format(Query):
+    format: str = Field("json", description="json (the default) or csv.")
+
+
+class Paging(Query):
+    limit: int | None = Field(
+        None, description="The most rows to give: 1,000 as JSON, and by default all as CSV."
+    )
+    offset: int = Field(
+        0, description="How many rows to skip. The header Link leads to the next page."
+    )
+
+
+def described(answer: Any, *queries: type[Query], status: int = 200, **more: Any) -> dict[str, Any]:
     """A route's arguments for OpenAPI. `answer` is a type, or the name of a media type."""
     good = {"content": {answer: {}}} if isinstance(answer, str) else {"model": answer}
-    if FORMAT[0] in parameters:
+    if Format in queries:
         good["content"] = {"text/csv": {}}
     bad = {"model": Mistake, "description": "A mistake, with its place, cause and remedy."}
     return {
         "status_code": status,
         "response_model": None,
         "responses": {status: good, "4XX": bad},
-        "openapi_extra": {"parameters": [each.described() for each in parameters], **more},
+        "openapi_extra": {"parameters": describe_query(join_queries(*queries)), **more},
     }
 
 
@@ -59,15 +70,15 @@ class Question:
     limit: int | None
 
     @classmethod
-    def of(cls, request: Request, parameters: Sequence[QueryParameter] = ()) -> "Question":
-        arguments = arguments_from(pairs_of(request), [*parameters, *FORMAT])
+    def of(cls, request: Request, *queries: type[Query]) -> "Question":
+        arguments = read_arguments(pairs_of(request), join_queries(*queries, Format))
         accepted = "csv" if request.headers.get("accept", "").startswith("text/csv") else "json"
         style = arguments.pop("format", accepted).lower()
-        styles = ["json", "csv"] if FORMAT[0] in parameters else ["json"]
+        styles = ["json", "csv"] if Format in queries else ["json"]
         if style not in (*styles, accepted):
             remedy = f"Use {' or '.join(styles)}"
             raise InputError(f"{style[:60]!r} is not offered", place="format", remedy=remedy)
-        is_paged = style == "json" and PAGING[-1] in parameters
+        is_paged = style == "json" and Paging in queries
         most = service_of(request).limits.page_rows if is_paged else None
         limit, offset = arguments.pop("limit", most), arguments.pop("offset", 0)
         if limit is not None and not 1 <= limit <= (most or limit):

@@ -9,7 +9,7 @@ from fastapi.responses import FileResponse
 from smgadb.answers.service import Job, JobFile, StoredJob
 from smgadb.errors import suggestion
 from smgadb.service.mistakes import RequestRefused
-from smgadb.service.routes.exchange import API, PAGING, Question, described, json_response
+from smgadb.service.routes.exchange import API, Format, Paging, Question, described, json_response
 from smgadb.service.state import service_of
 
 # A browser shows these, and saves any other file.
@@ -19,13 +19,13 @@ _SAVED = {".csv": "text/csv", ".zip": "application/zip", ".geojson": "applicatio
 router = APIRouter(tags=["jobs"])
 
 
-@router.get("/jobs", **described(list[Job], PAGING))
+@router.get("/jobs", **described(list[Job], Format, Paging))
 def jobs(request: Request) -> Response:
     """List the jobs, the newest first."""
     columns = list(Job.__annotations__)
     found = (dict(with_addresses(job)) for job in service_of(request).jobs.jobs())
     rows = [[job[key] for key in columns] for job in found]
-    return Question.of(request, PAGING).listing("jobs", columns, rows)
+    return Question.of(request, Format, Paging).listing("jobs", columns, rows)
 
 
 @router.get("/jobs/{id}", **described(Job))
@@ -42,14 +42,16 @@ def cancel(request: Request, id: str) -> Response:
     return json_response(with_addresses(service_of(request).jobs.cancel(id)))
 
 
-@router.get("/jobs/{id}/files", **described(list[JobFile], PAGING))
+@router.get("/jobs/{id}/files", **described(list[JobFile], Format, Paging))
 def files(request: Request, id: str) -> Response:
     """List the files of a job that is done."""
     rows = [
         (name, path.stat().st_size, f"{API}/jobs/{id}/files/{quote(name)}")
         for name, path in _files_of(request, id).items()
     ]
-    return Question.of(request, PAGING).listing("files", list(JobFile.__annotations__), rows)
+    return Question.of(request, Format, Paging).listing(
+        "files", list(JobFile.__annotations__), rows
+    )
 
 
 @router.get("/jobs/{id}/files/{name:path}", **described("application/octet-stream"))

@@ -11,12 +11,12 @@ from smgadb.api.recipe import recipe as characterised
 from smgadb.api.scaling import FittedLaw, fitted_law
 from smgadb.api.scaling import scaling as fitted
 from smgadb.service.mistakes import RequestRefused
-from smgadb.service.parameters import parameters_of
-from smgadb.service.routes.exchange import FORMAT, Question, described, download
+from smgadb.service.parameters import build_query
+from smgadb.service.routes.exchange import Format, Question, described, download
 from smgadb.service.state import service_of
 
-LAW = parameters_of(fitted, models)
-RECIPE = parameters_of(characterised)
+LAW = build_query(fitted, models)
+RECIPE = build_query(characterised)
 _SAVED: dict[str, tuple[str, Callable[[FittedLaw], str | bytes]]] = {
     "svg": ("image/svg+xml", lambda law: law.figure_bytes("svg")),
     "png": ("image/png", lambda law: law.figure_bytes("png")),
@@ -28,10 +28,10 @@ _SAVED: dict[str, tuple[str, Callable[[FittedLaw], str | bytes]]] = {
 router = APIRouter(tags=["laws"])
 
 
-@router.get("/scaling", **described(ScalingAnswer, [*LAW, *FORMAT]))
+@router.get("/scaling", **described(ScalingAnswer, LAW, Format))
 async def scaling(request: Request) -> Response:
     """Fit a scaling law to the catalog, as `smgadb scaling` does."""
-    question = Question.of(request, [*LAW, *FORMAT])
+    question = Question.of(request, LAW, Format)
     return await service_of(request).quick.answer(request, lambda: question.record(fitted, "law"))
 
 
@@ -51,8 +51,8 @@ async def saved_law(request: Request, ending: str) -> Response:
     return await service.slow.answer(request, respond)
 
 
-@router.get("/recipe", **described(RecipeAnswer, [*RECIPE, *FORMAT]))
+@router.get("/recipe", **described(RecipeAnswer, RECIPE, Format))
 async def recipe(request: Request) -> Response:
     """Characterise the source of a future earthquake, as `smgadb recipe` does."""
-    question, lane = Question.of(request, [*RECIPE, *FORMAT]), service_of(request).quick
+    question, lane = Question.of(request, RECIPE, Format), service_of(request).quick
     return await lane.answer(request, lambda: question.record(characterised, "recipe"))

@@ -1,6 +1,9 @@
 """The library of scenarios, and the requests that start a job."""
 
+from typing import Annotated
+
 from fastapi import APIRouter, Request, Response
+from pydantic import BeforeValidator, Field
 
 from smgadb.answers.library import (
     ListedScenario,
@@ -12,12 +15,13 @@ from smgadb.answers.service import Job, StoredJob
 from smgadb.api import library
 from smgadb.api.compare_scenarios import compare_scenarios
 from smgadb.api.suite import export_scenario
+from smgadb.lists import as_list
 from smgadb.service.jobs import submissions
 from smgadb.service.mistakes import or_not_found
-from smgadb.service.parameters import QueryParameter, arguments_from, parameters_of
+from smgadb.service.parameters import Query, build_query, read_arguments
 from smgadb.service.routes.exchange import (
-    FORMAT,
-    PAGING,
+    Format,
+    Paging,
     Question,
     body_text,
     described,
@@ -29,25 +33,35 @@ from smgadb.service.routes.jobs import with_addresses
 from smgadb.service.state import service_of
 from smgadb.workflows.library.stored import StoredScenario, stored_scenario
 
-FILTERS = parameters_of(library.list_scenarios)
-COMPARED = [
-    QueryParameter("id", str, "From 2 to 12 scenarios, each ID or ID@VERSION.", False, True, True),
-    *parameters_of(compare_scenarios, without=["ids"]),
-]
-SUITE = parameters_of(export_scenario, without=["id"])
+FILTERS = build_query(library.list_scenarios)
+SUITE = build_query(export_scenario, without=["id"])
 _SCENARIO = {"schema": {"$ref": "#/components/schemas/SimulateFile"}}
 _BODY = {
     "required": True,
     "content": {"application/json": _SCENARIO, "application/toml": {"schema": {"type": "string"}}},
 }
 
+
+def _split_ids(texts: str | list[str]) -> list[str]:
+    return ",".join(as_list(texts)).split(",")
+
+
+class Compared(Query):
+    id: Annotated[list[str], BeforeValidator(_split_ids)] = Field(
+        description="From 2 to 12 scenarios, each ID or ID@VERSION."
+    )
+    site: str | list[str] | None = Field(
+        None, description="The sites whose spectra are drawn. The default is up to six shared ones."
+    )
+
+
 router = APIRouter(tags=["scenarios"])
 
 
-@router.get("/scenarios", **described(list[ListedScenario], [*FILTERS, *PAGING]))
+@router.get("/scenarios", **described(list[ListedScenario], FILTERS, Format, Paging))
 def scenarios(request: Request) -> Response:
     """List the stored scenarios, as `smgadb scenarios list` does."""
-    question = Question.of(request, [*FILTERS, *PAGING])
+    question = Question.of(request, FILTERS, Format, Paging)
     frame = library.list_scenarios(db=service_of(request).db, **question.arguments)
     return question.listing("scenarios", list(frame.columns), list(frame.itertuples(False, None)))
 
@@ -67,10 +81,10 @@ async def simulate(request: Request) -> Response:
     return _accepted(await service.slow.run(submit))
 
 
-@router.get("/scenarios/{id}", **described(ScenarioDetails, FORMAT))
+@router.get("/scenarios/{id}", **described(ScenarioDetails, Format))
 def scenario(request: Request, id: str) -> Response:
     """One scenario, by ID or ID@VERSION, as `smgadb scenarios show` gives it. As CSV, its sites."""
-    question, details = Question.of(request, FORMAT), stored(request, id).details()
+    question, details = Question.of(request, Format), stored(request, id).details()
     return records_as_csv("sites", details["sites"]) if question.as_csv else json_response(details)
 
 
@@ -92,7 +106,7 @@ def rerun(request: Request, id: str) -> Response:
     return _accepted(service.jobs.submit("rerun", scenario.row["title"], {"id": scenario.label}))
 
 
-@router.post("/scenarios/{id}/export", **described(Job, SUITE, 202))
+@router.post("/scenarios/{id}/export", **described(Job, SUITE, status=202))
 async def export(request: Request, id: str) -> Response:
     """Make a suite of motions for one site, as `smgadb scenarios export` does.
 
@@ -102,7 +116,7 @@ async def export(request: Request, id: str) -> Response:
     for name, value in submissions.json_object(text.strip() or "{}").items():
         values = value if isinstance(value, list) else [value]
         pairs += [(name.replace("-", "_"), str(each)) for each in values if each not in (None, "")]
-    service, arguments = service_of(request), arguments_from(pairs, SUITE)
+    service, arguments = service_of(request), read_arguments(pairs, SUITE)
 
     def submit() -> StoredJob:
         scenario = stored(request, id)
@@ -113,10 +127,10 @@ async def export(request: Request, id: str) -> Response:
     return _accepted(await service.slow.run(submit))
 
 
-@router.get("/comparison", **described(ScenarioComparison, [*COMPARED, *FORMAT]))
+@router.get("/comparison", **described(ScenarioComparison, Compared, Format))
 def comparison(request: Request) -> Response:
     """Set scenarios side by side, as `smgadb scenarios compare` does."""
-    question = Question.of(request, [*COMPARED, *FORMAT])
+    question = Question.of(request, Compared, Format)
     ids = question.arguments.pop("id")
     answer = compare_scenarios(ids, db=service_of(request).db, **question.arguments)
     if question.as_csv:

@@ -71,8 +71,8 @@ class LawPoints:
             caveats.append(f"As asked, the law uses {_name_models(unsure, 'unresolved estimate')}.")
         if unused := [each for each in self.left_out if each.left_out == _NOT_RESOLVED]:
             caveats.append(
-                f"The law leaves out {_name_models(unused, 'estimate')} whose records do not resolve "
-                "the quantity. --include-unresolved takes such values in."
+                f"The law leaves out {_name_models(unused, 'estimate')} whose records do not "
+                "resolve the quantity. --include-unresolved takes such values in."
             )
         doubted = {each.tag for each in self.left_out if each.tag and not each.mine}
         if copies := [each for each in used if each.mine and each.tag in doubted]:
