@@ -2,14 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test
+# The tests start many processes, and without bytecode each would compile its libraries afresh.
+PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+
+.PHONY: demo quick test lint wheel-test
 
 demo: $(VENV)/.installed
 	$(BIN)/smgadb report --db build/demo/workspace --out build/demo/site
 	$(BIN)/smgadb simulate scenarios/intraslab.toml --db build/demo/workspace --out build/demo/intraslab
 
+quick: $(VENV)/.installed-dev
+	$(PYTEST) -m "not data and not browser"
+
 test: $(VENV)/.installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

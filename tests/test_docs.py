@@ -26,14 +26,24 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def needs_data(page):
+    return any("SMGADB_TEST_DATA" in code for _, code in examples(page))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.data] * needs_data(page))
+        for page in filter(examples, PAGES)
+    ],
+)
 def test_the_examples_run(page, tmp_path, request):
     shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "SMGADB_HOME": str(tmp_path / "home"),
     }
-    if any("SMGADB_TEST_DATA" in code for _, code in examples(page)):
+    if needs_data(page):
         environment["SMGADB_TEST_DATA"] = str(request.getfixturevalue("data").resolve())
     for language, code in examples(page):
         done = subprocess.run(

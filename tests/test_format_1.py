@@ -16,7 +16,10 @@ import smgadb
 from smgadb.storage.workspace import Workspace
 from tests.frozen import keys_of, options_of, rows_of, unpacked
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
+]
 
 FROZEN = Path(__file__).with_name("format_1")
 KEPT = json.loads((FROZEN / "kept.json").read_text("utf-8"))

@@ -13,7 +13,10 @@ from tests.frozen import TESTS, keys_of, options_of, rows_of, unpacked
 
 FROZEN = TESTS / "format_2"
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
+]
 
 
 @pytest.fixture(scope="module")

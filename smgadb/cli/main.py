@@ -11,6 +11,7 @@ import typer
 
 from smgadb.cli import commands
 from smgadb.errors import SmgadbError, SmgadbWarning
+from smgadb.garbage import collect_garbage_seldom
 from smgadb.version import __version__
 
 
@@ -42,6 +43,8 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is this command's own
+        collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         # Names and units are not ASCII, whatever the locale or a Windows pipe assumes.
         if isinstance(stream, io.TextIOWrapper):

@@ -12,6 +12,8 @@ from typing import IO, Any, Literal
 
 import psutil
 
+from smgadb.garbage import collect_garbage_seldom
+
 Ending = Literal["exited", "crashed", "stopped", "too slow", "too large"]
 
 
@@ -63,6 +65,7 @@ def run_child(
 
 def task_from_parent() -> dict[str, Any]:
     """In the child: its task. The pipe closes when the server dies, and then the child ends too."""
+    collect_garbage_seldom()
     task: dict[str, Any] = json.loads(sys.stdin.buffer.readline() or sys.exit(1))
     # A descriptor of its own: Python cannot shut down while a thread holds the lock of stdin.
     pipe = os.dup(sys.stdin.fileno())

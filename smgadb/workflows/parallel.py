@@ -13,6 +13,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from smgadb.errors import InputError
+from smgadb.garbage import collect_garbage_seldom
 from smgadb.progress import Progress, silent
 from smgadb.workflows.checkpoints import Arrays, Checkpoints
 
@@ -86,7 +87,7 @@ class Execution:
         pool = loky.get_reusable_executor(
             n_workers,
             timeout=60,
-            initializer=_exit_with,
+            initializer=_start_worker,
             initargs=(os.getpid(),),
             env=dict.fromkeys(_THREAD_VARIABLES, "1"),
         )
@@ -112,7 +113,7 @@ def _run(work: Work, shared: Any, part: _Held) -> Arrays:
         return work(shared, part.value)
 
 
-def _exit_with(parent_pid: int) -> None:
+def _start_worker(parent_pid: int) -> None:
     """Keep a worker from outliving a run that was killed, and leave Ctrl-C to the run."""
     import signal
 
@@ -126,6 +127,7 @@ def _exit_with(parent_pid: int) -> None:
                 time.sleep(0.5)
         os._exit(1)
 
+    collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

@@ -59,7 +59,8 @@ def stocked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stocked")
     with Workspace(folder / "db").writing() as connection:
         save_study(connection, Study(**STUDY))
-    with collecting_caveats():
+    with collecting_caveats(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("smgadb.api.simulate.simulation_page", lambda *_: "")  # no test reads it
         for seed in (2, 1):
             smgadb.simulate(SMALL | {"seed": seed}, out=folder / "out", db=folder / "db", workers=1)
     return folder / "db"

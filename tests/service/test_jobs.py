@@ -18,7 +18,10 @@ from smgadb.service.jobs.folder import JobFolder
 from smgadb.service.jobs.worker import run_job
 from smgadb.workflows.library.stored import stored_scenario
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
+]
 SCENARIOS = "/api/v1/scenarios"
 
 

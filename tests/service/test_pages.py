@@ -17,7 +17,7 @@ from benchmarks.service import serving
 from smgadb.reports.page import number
 from tests.browser import requested_urls, started_chromium
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"), pytest.mark.browser]
 
 
 class Visitor:

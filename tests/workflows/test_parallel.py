@@ -3,9 +3,9 @@ import sys
 
 WORKER = """
 import os, sys, time
-from smgadb.workflows.parallel import _exit_with
+from smgadb.workflows.parallel import _start_worker
 os.getppid = lambda: int(sys.argv[1])  # as on Windows, where it never changes
-_exit_with(int(sys.argv[1]))
+_start_worker(int(sys.argv[1]))
 print("watching", flush=True)
 time.sleep(60)
 """

@@ -10,7 +10,10 @@ import smgadb
 from smgadb.search import space as column
 from smgadb.search.staged import possible_first
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
+]
 
 
 def possible(space):

@@ -14,6 +14,7 @@ import smgadb
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
     pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
 ]
 SEARCH = {

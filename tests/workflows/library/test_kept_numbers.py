@@ -17,7 +17,10 @@ from smgadb.workflows.simulate.ensemble import Simulator
 from smgadb.workflows.simulate.plan import plan_simulation
 from tests.frozen import TESTS, unpacked
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
+]
 
 # Release 0.2's PGA and PGV on EW, NS and UD, at the first site in the last realisation.
 SHIPPED = {

@@ -2,6 +2,7 @@
 
 import copy
 import tomllib
+from functools import cache
 
 import pytest
 
@@ -10,6 +11,7 @@ from smgadb.errors import InputError
 from smgadb.files.declarative.simulate_source import PatchKeys, RecipeChoices, ScenarioFault
 from smgadb.physics.units import moment_magnitude, seismic_moment_nm
 from smgadb.workflows.simulate.plan import plan_simulation
+from smgadb.workflows.simulate.scenario import load_scenario
 from tests.frozen import TESTS, unpacked
 
 pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
@@ -57,8 +59,16 @@ CHANGES = {
 }
 
 
+@cache
+def looked_up(source):
+    """The source's keys with a copy of its model, so that the catalog is read once."""
+    keys = USUAL | SOURCES[source]
+    stored = load_scenario(keys, None, None).source.quake.model
+    return keys | ({"stored_model": stored.model_dump(exclude_none=True)} if stored else {})
+
+
 def planned(source, table=None, **changes):
-    keys = copy.deepcopy(USUAL | SOURCES[source])
+    keys = copy.deepcopy(looked_up(source))
     if table == "patches":
         keys[table] = [keys.get(table, [{}])[0] | changes]
     elif table:

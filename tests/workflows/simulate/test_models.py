@@ -22,7 +22,10 @@ from smgadb.workflows.simulate.plan import plan_simulation
 from smgadb.workflows.simulate.source.account import source_account
 from smgadb.workflows.simulate.source.realisations import small_spectrum
 
-pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
+    pytest.mark.usefixtures("blank_figures"),
+]
 
 WHOLE = "2005-miyagi-oki/suzuki-iwata-2007"
 AREAS_ONLY = "2003-miyagi-oki/asano-2004"

@@ -62,7 +62,7 @@ def integrated(acceleration, interval_s):
     )
 
 
-@pytest.mark.parametrize("source", ["stochastic", "recorded"])
+@pytest.mark.parametrize("source", ["stochastic", pytest.param("recorded", marks=pytest.mark.data)])
 def test_every_format_comes_to_rest_and_gives_the_reported_peaks(request, source):
     run = request.getfixturevalue(source)
     typical = run.data["typical_realisation"]
