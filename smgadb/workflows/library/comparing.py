@@ -164,6 +164,8 @@ def _inputs(scenario: StoredScenario) -> dict[str, Any]:
     keys = tomllib.loads(scenario.resolved_file)
     for key in ("id", "written_by"):
         keys.pop(key, None)
+    if preset := keys.get("stored_preset"):
+        keys["stored_preset"] = _fingerprint(preset["name"], preset)
     for file in scenario.files:
         if file["key"]:
             set_key(keys, json.loads(file["key"]), f"{file['name']} ({file['sha256'][:8]})")

@@ -36,6 +36,8 @@ def test_sites_are_shared_by_place(built):
     apart = smgadb.compare_scenarios(["slab-i-event-i", "inland"], db=built.db)
     assert (slabs["n_shared_sites"], apart["n_shared_sites"]) == (4, 0)
     assert "sites.csv (" in str(apart["differences"])
+    of_presets = [row["key"] for row in apart["differences"] if "preset" in row["key"]]
+    assert of_presets == ["preset", "stored_preset"]
 
 
 @pytest.mark.parametrize(
