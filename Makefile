@@ -12,7 +12,7 @@ demo: $(VENV)/.installed
 	$(BIN)/smgadb simulate scenarios/intraslab.toml --db build/demo/workspace --out build/demo/intraslab
 
 quick: $(VENV)/.installed-dev
-	$(PYTEST) -m "not data and not browser"
+	$(PYTEST) -m "not (data or browser or slow)"
 
 test: $(VENV)/.installed-dev
 	$(PYTEST)

@@ -30,6 +30,7 @@ def needs_data(page):
     return any("SMGADB_TEST_DATA" in code for _, code in examples(page))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [

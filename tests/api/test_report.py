@@ -28,6 +28,7 @@ magnitudes = [8.5]
 """
 
 
+@pytest.mark.slow
 def test_a_file_declares_the_selection_and_the_fits(cli, tmp_path):
     (tmp_path / "site.toml").write_text(FILE)
     out, db = tmp_path / "site", tmp_path / "db"
@@ -83,6 +84,7 @@ def test_a_selection_too_small_for_any_law_says_so(cli, tmp_path):
     assert "too few for any law" in (tmp_path / "site/scaling-intraslab.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 def test_a_dict_declares_a_site_and_stored_scenarios_get_pages(tmp_path):
     out, db = tmp_path / "site", tmp_path / "db"

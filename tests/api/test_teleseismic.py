@@ -71,6 +71,7 @@ def saved(tmp_path_factory):
     return db, whole, run_unlabelled(folder / "part", db, "one-side", span_deg=150)
 
 
+@pytest.mark.slow
 def test_the_catalog_and_the_law_take_only_what_is_resolved(saved):
     db, whole, part = saved
     query = "FROM source_parameters WHERE model_id LIKE '%/p'"

@@ -132,6 +132,7 @@ def test_a_job_is_held_to_its_time_and_memory(client_with, small, limit, words):
     assert words in ended(client, client.post(SCENARIOS, json=small).json())["error"]["cause"]
 
 
+@pytest.mark.slow
 def test_killing_the_server_during_a_job_loses_nothing(cli, db, small, tmp_path):
     grid = {"latitude": [35.9, 36.1], "longitude": [137.9, 138.1], "spacing_km": 4}
     scenario = small | {"id": "killed", "realisations": 4, "grid": grid}

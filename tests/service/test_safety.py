@@ -165,6 +165,7 @@ def test_the_queue_is_bounded_and_a_cancelled_job_makes_room(client_with, refuse
     assert [job["status"] for job in client.get("/api/v1/jobs").json()] == ["queued"] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "limits", "cause"),
     [
@@ -185,6 +186,7 @@ def test_sql_is_held_to_its_limits(client_with, refused, tmp_path, query, limits
     assert any(words in refused(response, 400, "query")["cause"] for words in cause.split("|"))
 
 
+@pytest.mark.slow
 def test_a_slow_query_holds_up_no_other_request(client_with, refused):
     client = client_with(sql_at_once=1, sql_s=2)
     slow = "/api/v1/sql?query=SELECT sum(range) FROM range(1000000000000)"

@@ -96,6 +96,7 @@ def test_a_failed_transaction_stores_nothing(space):
     assert count(space, "workspace WHERE key = 'mine'") == 0
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(
     ("module", "function"),
@@ -118,6 +119,7 @@ def test_a_kill_at_each_step_leaves_nothing_and_the_import_can_be_repeated(
     assert whole_records(space) == N_FILES
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(
     ("module", "function", "left"),
@@ -131,6 +133,7 @@ def test_a_killed_removal_is_whole_or_not_at_all(space, files, child, module, fu
     assert whole_records(space) == len(list(space.path.glob("samples/*/*"))) == left
 
 
+@pytest.mark.slow
 @posix_only
 def test_kills_at_any_moment_lose_no_commit_and_leave_no_half(space, child):
     with space.writing() as connection:
@@ -155,6 +158,7 @@ while True:
         acknowledged = stored
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("stage", ["creation", "samples", "commit"])
 def test_a_disk_that_takes_no_more_leaves_the_workspace_whole(space, files, child, stage):

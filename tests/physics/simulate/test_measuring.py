@@ -92,6 +92,7 @@ def test_a_flat_motion_has_peaks_of_zero():
     assert_agree(USUAL, motion_of(np.zeros((3, 500))))
 
 
+@pytest.mark.slow
 def test_a_processor_without_wide_vectors_gives_the_same(tmp_path):
     check = test_motion_along_one_line_and_of_any_size.__name__
     code = f"import runpy; runpy.run_path({__file__!r})[{check!r}]()"

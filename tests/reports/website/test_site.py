@@ -16,6 +16,8 @@ from smgadb.storage.catalog.write import save_study
 from smgadb.storage.workspace import Workspace
 from tests.browser import requested_urls, started_chromium
 
+pytestmark = pytest.mark.slow
+
 ODD_NAME = '=1+1 <b>"$x^$"</b> & 宮城'
 
 

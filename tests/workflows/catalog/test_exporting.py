@@ -46,6 +46,7 @@ def filled(db, write):
     return db
 
 
+@pytest.mark.slow
 def test_export_then_import_loses_nothing(filled, pristine, tmp_path, contents):
     for suffix in ("csv", "parquet", "json", "geojson", "toml"):
         fresh = shutil.copytree(pristine, tmp_path / suffix)

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning")
 NO_SHIFT = {"origin_shift_s": 0}
 
 
+@pytest.mark.slow
 def test_the_example_comes_back_with_nothing_given(example, tmp_path, cli):
     done = cli("estimate", example, "--out", tmp_path, "--workers", 1, "--format", "json")
     found, truth = json.loads(done.out), example_patch(load_run_file(example, EstimateFile))
@@ -30,6 +31,7 @@ def test_the_example_comes_back_with_nothing_given(example, tmp_path, cli):
     assert saved.area_verdict[0] == "resolved"
 
 
+@pytest.mark.slow
 def test_the_resolved_file_repeats_the_run_and_markup_stays_text(variant, tmp_path):
     title = '<script>alert("$x$")</script>'
     first = smgadb.estimate(variant(title=title), out=tmp_path / "a", workers=1)
@@ -38,6 +40,7 @@ def test_the_resolved_file_repeats_the_run_and_markup_stays_text(variant, tmp_pa
     assert "<script>alert" not in first.report.read_text()
 
 
+@pytest.mark.slow
 def test_the_number_of_workers_changes_nothing(estimated):
     search = {"trials": 3, "individuals": 24, "generations": 10}
     keys = {"search": search, "checks": {"bootstrap": 12, "folds": 2}}

@@ -10,6 +10,7 @@ from smgadb.workflows.estimate.prepare import prepare
 from smgadb.workflows.estimate.rounds import count_models
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "n_models", "search"),
     [

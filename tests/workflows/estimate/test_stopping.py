@@ -13,6 +13,7 @@ import pytest
 import smgadb
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.filterwarnings("ignore::smgadb.SmgadbWarning"),
     pytest.mark.usefixtures("blank_figures"),
     pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),

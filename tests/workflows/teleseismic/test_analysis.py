@@ -21,6 +21,7 @@ def rescale(path, factor):
     np.savetxt(path, np.c_[times_s, samples * factor(samples)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "refine"), [(0, "true"), (1, "true"), (2, "false")])
 def test_the_papers_source_comes_back_through_10_percent_noise(tmp_path, seed, refine):
     found = analysed(Case(fit=f"bootstrap = 50\nrefine = {refine}").write(tmp_path, seed))
@@ -46,6 +47,7 @@ def test_a_front_that_runs_along_a_vertical_fault(tmp_path):
         assert np.ptp(interval([drawn[key] for drawn in found.replicate_values])) < 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "finding", "reason"),
     [
@@ -93,6 +95,7 @@ def test_normalised_windows_give_a_mechanism_but_no_moment(tmp_path):
     assert list(found.unresolved) == ["moment"] and "normalised" in found.unresolved["moment"]
 
 
+@pytest.mark.slow
 def test_a_depth_given_10_km_too_deep_is_corrected_unless_it_is_held(tmp_path):
     found = analyse(tmp_path, n_stations=16, depth_km=46)
     assert found.depth.interval_km[0] <= 36 <= found.depth.interval_km[1] < 40
