@@ -90,10 +90,11 @@ def _shipped(name: str) -> str:
     return name.lower()
 
 
+# The table stands first, or pydantic 2.8 would write it out as if it were a path.
 PresetChoice = Annotated[
-    Annotated[str, AfterValidator(_shipped), Tag("<name>")]
-    | Annotated[RelativePath, Tag("<file>")]
-    | Annotated[PresetFile, Tag("<table>")],
+    Annotated[PresetFile, Tag("<table>")]
+    | Annotated[str, AfterValidator(_shipped), Tag("<name>")]
+    | Annotated[RelativePath, Tag("<file>")],
     Discriminator(_form_of_preset),
 ]
 """A shipped preset's name, a preset's file, or its content as a table."""
