@@ -16,10 +16,7 @@ from smgadb.workflows.parallel import Execution
 from smgadb.workflows.runs import file_context
 from smgadb.workflows.simulate import exports, results
 from smgadb.workflows.simulate.plan import SimulationPlan, plan_simulation
-from smgadb.workflows.simulate.run import (
-    Simulation,
-    run_simulation,
-)
+from smgadb.workflows.simulate.run import Simulation, run_simulation
 from smgadb.workflows.simulate.view import FolderResults, read_view
 
 

@@ -83,7 +83,8 @@ def test_the_parameters_are_the_commands_options_without_its_files(command, para
         found = found.commands[word]
     flags = {each.opts[0][2:].replace("-", "_") for each in found.params if each.opts[0][0] == "-"}
     of_the_server = {"db", "format", "out", "records", "spectrum", "encoding"}
-    described = [each for each in describe_query(parameters) if each["name"] != "id"]
+    not_options = {"id"} if command == "scenarios list" else set()
+    described = [each for each in describe_query(parameters) if each["name"] not in not_options]
     assert {each["name"] for each in described} == flags - of_the_server
     assert [each["name"] for each in described if not each["description"]] == []
 

@@ -71,8 +71,9 @@ class StoredPreset(PresetFile):
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        for key in (key for key in _NEEDED_TABLES if getattr(self, key) is None):
-            raise BadKey(key, "is missing. Put it back, or remove all of [stored_preset]")
+        for key in _NEEDED_TABLES:
+            if getattr(self, key) is None:
+                raise BadKey(key, "is missing. Put it back, or remove all of [stored_preset]")
         return self
 
 

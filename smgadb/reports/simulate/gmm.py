@@ -24,6 +24,7 @@ from smgadb.reports.figures import (
 )
 from smgadb.reports.scaling import log_axis
 from smgadb.workflows.simulate.gmm import SecondOpinion
+from smgadb.workflows.simulate.sites import spread_evenly
 from smgadb.workflows.simulate.view import ScenarioView
 
 GMM_COLOURS = (BLUE, GREEN, PURPLE)
@@ -89,8 +90,7 @@ def _draw_curves(panels: Any, opinion: SecondOpinion, reach_km: Array) -> None:
 
 
 def _draw_ratios(panels: Any, opinion: SecondOpinion, distances_km: Array) -> None:
-    ranks = np.linspace(0, len(distances_km) - 1, min(len(distances_km), _MOST_RATIOS))
-    nearest_first = np.argsort(distances_km)[ranks.round().astype(int)]
+    nearest_first = spread_evenly(np.argsort(distances_km).tolist(), _MOST_RATIOS)
     found = {index: models for index in nearest_first if (models := opinion.at(index))}
     simulated = opinion.simulation.totals[list(found), MEDIAN][:, [PGA, PGV]].T
     for gmm, colour, marker in zip(opinion.gmms, GMM_COLOURS, _MARKERS, strict=False):

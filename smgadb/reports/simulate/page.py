@@ -10,15 +10,19 @@ from smgadb.physics.simulate.motion import Motion
 from smgadb.reports.page import render
 from smgadb.reports.simulate.files import file_links
 from smgadb.reports.simulate.places import fault_figure
-from smgadb.reports.simulate.sections import draw_sections, spread_evenly
+from smgadb.reports.simulate.sections import draw_sections
 from smgadb.reports.waveforms import Wiggle, waveform_figure
 from smgadb.workflows.runs import Run
 from smgadb.workflows.simulate.gmm import second_opinion
+from smgadb.workflows.simulate.observing import time_of_energy_s
 from smgadb.workflows.simulate.results import used_rupture
 from smgadb.workflows.simulate.run import Simulation
+from smgadb.workflows.simulate.sites import spread_evenly
 from smgadb.workflows.simulate.view import ScenarioView
 
 _MOST_WAVEFORMS = 12
+# The shares of a motion's energy between which it is drawn.
+_SHAKING = (0.001, 0.995)
 
 
 def simulation_page(view: ScenarioView, simulation: Simulation, run: Run) -> str:
@@ -41,7 +45,9 @@ def _waveforms(simulation: Simulation, names: list[str], quantity: Quantity) -> 
     """The stretch in which any site shakes, without the filter's margins."""
     motions = [simulation.motions[name] for name in names]
     observed = [simulation.observed[name] for name in names if name in simulation.observed]
-    spans_s = np.array([_shaking_s(motion) for motion in (*motions, *observed)])
+    spans_s = np.array(
+        [[time_of_energy_s(each, share) for share in _SHAKING] for each in (*motions, *observed)]
+    )
     interval_s = motions[0].interval_s
     length_s = spans_s[:, 1].max() - spans_s[:, 0].min()
     first = round((min(spans_s[:, 0].min(), 0) - 0.05 * length_s) / interval_s)
@@ -71,8 +77,3 @@ def _waveforms(simulation: Simulation, names: list[str], quantity: Quantity) -> 
 
 def _shortened(name: str) -> str:
     return name if len(name) <= 25 else f"{name[:14]}…{name[-10:]}"
-
-
-def _shaking_s(motion: Motion) -> Any:
-    energy = np.cumsum(np.square(motion.acceleration_m_s2).sum(axis=0), dtype=float)
-    return motion.start_s + motion.interval_s * np.searchsorted(energy / energy[-1], (0.001, 0.995))

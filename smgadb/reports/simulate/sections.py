@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
-
-import numpy as np
+from typing import Any
 
 from smgadb.answers.recipe import RecipeSource
 from smgadb.answers.simulate import SimulationAnswer
@@ -19,9 +17,8 @@ from smgadb.reports.simulate.maps import shaking_map
 from smgadb.reports.simulate.method import preset_table, uncertainty_table
 from smgadb.reports.simulate.observed import goodness_of_fit_figure, observed_tables
 from smgadb.workflows.simulate.gmm import SecondOpinion
+from smgadb.workflows.simulate.sites import spread_evenly
 from smgadb.workflows.simulate.view import DrawnInput, ScenarioView, ShownSite
-
-T = TypeVar("T")
 
 _MOST_SPECTRA = 9
 _SITE_COLUMNS = (
@@ -89,11 +86,6 @@ def draw_sections(
             "goodness_of_fit": fit and goodness_of_fit_figure(fit, view.band_hz),
         },
     }
-
-
-def spread_evenly(items: Sequence[T], most: int) -> list[T]:
-    """At most `most`, from the first to the last at even steps."""
-    return [items[round(k)] for k in np.linspace(0, len(items) - 1, min(most, len(items)))]
 
 
 def read_steps(recipe: RecipeSource) -> list[Step]:

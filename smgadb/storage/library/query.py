@@ -11,7 +11,7 @@ from smgadb.physics.units import EARTH_RADIUS_KM
 from smgadb.storage.catalog.ids import current_id
 from smgadb.storage.catalog.query import Selection
 from smgadb.storage.library.read import SITE_MEDIANS, versions_named
-from smgadb.storage.selecting import Row, select
+from smgadb.storage.selecting import Row, select, select_column
 from smgadb.storage.workspace import Connection
 
 NEAR_KM = 10.0
@@ -108,7 +108,7 @@ def _model_ids(connection: Connection, texts: list[str]) -> list[str]:
     """With their former ids, under which a scenario may have been stored."""
     ids = [current_id(connection, text, kind) for text in texts for kind in ("model", "event")]
     query = "SELECT alias FROM aliases WHERE list_contains(?::VARCHAR[], id)"
-    return ids + [row["alias"] for row in select(connection, query, [ids])]
+    return ids + select_column(connection, query, [ids])
 
 
 def _site_condition(given: dict[str, Any]) -> tuple[str, list[Any]]:

@@ -52,7 +52,8 @@ def simulate_stream(
     measures = {}
     for name in sites or featured:
         motion = simulator.motion(known[name])
-        measures[name, int(realisation)] = plan.settings.measuring.of(motion)
+        if stored:
+            measures[name, int(realisation)] = plan.settings.measuring.of(motion)
         stream += _named(waveforms.to_stream(labels[name], motion, origin), name)
     for caveat in check_motions(stored, measures) if stored else ():
         warn(caveat)

@@ -18,16 +18,13 @@ from smgadb.workflows.simulate.ensemble import Settings
 from smgadb.workflows.simulate.idle import name_idle_keys
 from smgadb.workflows.simulate.limits import range_caveats
 from smgadb.workflows.simulate.scenario import Scenario, load_scenario
-from smgadb.workflows.simulate.sites import Site, gathered_sites, rough_places_km
+from smgadb.workflows.simulate.sites import Site, gathered_sites, rough_places_km, spread_evenly
 from smgadb.workflows.simulate.source.realisations import (
     Realisation,
     draw_realisations,
     source_caveats,
 )
-from smgadb.workflows.simulate.stations import (
-    Recordings,
-    read_recordings,
-)
+from smgadb.workflows.simulate.stations import Recordings, read_recordings
 
 MOST_MOTIONS, MOST_WAVEFORMS = 5_000_000, 10_000
 _MOST_FEATURED, _FEATURED_OF_A_GRID = 200, 3
@@ -141,5 +138,4 @@ def _choose_featured(sites: list[Site], file: SimulateFile, member: Realisation)
     ordered = [pool[index] for index in np.argsort(distances_km, kind="stable")]
     if named:
         return ordered if chosen else ordered[:_MOST_FEATURED]
-    spread = np.linspace(0, len(ordered) - 1, min(_FEATURED_OF_A_GRID, len(ordered)))
-    return [ordered[round(index)] for index in spread]
+    return spread_evenly(ordered, _FEATURED_OF_A_GRID)

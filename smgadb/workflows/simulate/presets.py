@@ -110,7 +110,7 @@ def choose_preset(file: SimulateFile, tectonic_class: str, release: str | None) 
 def check_file(path: Path, records: Path | str | None, db: Path | str | None) -> PresetCheck:
     """Which tables a preset's file has, and which come from its base."""
     file = _own_file(path)
-    own = [key for key in TABLES if getattr(file, key) is not None]
+    own = list(_tables_of(file))
     return {
         "name": file.name,
         "base": file.base or "that of the event's class",

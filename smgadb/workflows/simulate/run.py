@@ -17,9 +17,7 @@ from smgadb.workflows.simulate.ensemble import Simulator, measured_blocks
 from smgadb.workflows.simulate.observing import filtered_record, late_shaking_caveats, usable_part
 from smgadb.workflows.simulate.plan import SimulationPlan
 from smgadb.workflows.simulate.sites import Site
-from smgadb.workflows.simulate.source.realisations import (
-    Realisation,
-)
+from smgadb.workflows.simulate.source.realisations import Realisation
 from smgadb.workflows.simulate.statistics import Statistics
 from smgadb.workflows.simulate.totals import Totals
 

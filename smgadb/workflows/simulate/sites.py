@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -24,6 +25,8 @@ from smgadb.workflows.simulate.stations import Station
 _TABLE_FREQUENCIES_HZ = np.geomspace(0.01, 100, 801)
 _SAME_PLACE_KM = 1.0
 FARTHEST_KM = 1500.0
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +70,11 @@ def gathered_sites(
     if ground.vs30_grid is not None:
         sites = _on_the_map(sites, ground.vs30_grid, usual, caveats)
     return _with_tables(sites, ground.site_terms, usual, caveats) if ground.site_terms else sites
+
+
+def spread_evenly(items: Sequence[T], most: int) -> list[T]:
+    """At most `most`, from the first to the last at even steps."""
+    return [items[round(k)] for k in np.linspace(0, len(items) - 1, min(most, len(items)))]
 
 
 def rough_places_km(sites: Sequence[Site], centre: Position) -> Array:

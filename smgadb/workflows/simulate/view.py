@@ -175,7 +175,7 @@ def read_view(results: StoredResults) -> ScenarioView:
         map=area,
         layers=build_layers(area.medians, responses),
         peaks=peaks,
-        shown=_read_shown(results, area, result.get("featured_sites"), measuring),
+        shown=_read_shown(results, area, result.get("featured_sites"), measuring, total),
         inputs=[*_span_inputs(drawn, drawn[result["typical_realisation"] - 1])],
     )
 
@@ -217,7 +217,11 @@ def _read_whole_bands(path: Path, periods_s: Sequence[float]) -> Array:
 
 
 def _read_shown(
-    results: StoredResults, area: MapView, featured: Sequence[str] | None, measuring: Measuring
+    results: StoredResults,
+    area: MapView,
+    featured: Sequence[str] | None,
+    measuring: Measuring,
+    total: Path | None,
 ) -> list[ShownSite]:
     nearest_first = np.argsort(area.medians("rupture_distance_km"), kind="stable").tolist()
     if featured is not None:
@@ -227,7 +231,6 @@ def _read_shown(
         numbers = [n for n in nearest_first if n < area.n_named] or nearest_first[:_SHOWN_OF_A_GRID]
     names = [area.sites[number]["site"] for number in numbers[:_MOST_SHOWN]]
     of_source = _to_bands(results.summary_at(names), names, measuring)
-    total = results.kept_result("total.parquet")
     wholes = _to_bands(_read_at(total, names), names, measuring) if total else [None] * len(names)
     parts = zip(numbers, of_source, wholes, strict=False)
     return [ShownSite(number, area.sites[number], own, whole) for number, own, whole in parts]

@@ -44,10 +44,8 @@ def test_a_record_is_measured_long_after_the_simulation_ends(plan, measure, tmp_
     simulation = measure(made)
     assert re.search(r"still shakes strongly at A \(14\d s\)", simulation.caveats[-1])
     assert simulation.observed_measures["A"][0, PGA] == pytest.approx(0.8, rel=0.01)
-    assert (
-        "another earthquake" in simulation.caveats[-1]
-        and simulation.caveats[-1] not in made.caveats
-    )
+    assert "another earthquake" in simulation.caveats[-1]
+    assert simulation.caveats[-1] not in made.caveats
     with pytest.warns(SmgadbWarning, match="still shakes strongly"):
         result = smgadb.simulate(
             tmp_path / "scenario.toml",
@@ -55,9 +53,8 @@ def test_a_record_is_measured_long_after_the_simulation_ends(plan, measure, tmp_
             out=tmp_path / "whole",
             workers=1,
         )
-    assert "still shakes" in result.data["warnings"][
-        -1
-    ] and "still shakes" in result.report.read_text("utf-8")
+    assert "still shakes" in result.data["warnings"][-1]
+    assert "still shakes" in result.report.read_text("utf-8")
 
 
 def test_the_file_can_end_the_records_before_a_later_earthquake(plan, measure, tmp_path):
