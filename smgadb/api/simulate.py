@@ -75,15 +75,12 @@ def simulate(
     """
     plan = plan_simulation(file, records, db)
     steps = RunSteps(plan.run(), out, db, exports.planned_files(plan))
-    inputs, is_kept = keeping.copied_inputs(steps.run), plan.scenario.file.output.catalog
-    if is_kept:
-        plan = replace(
-            plan, caveats=(*plan.caveats, *keeping.takeover_caveats(plan.scenario.file.id, db))
-        )
+    inputs = keeping.copied_inputs(steps.run)
+    plan = replace(plan, caveats=(*plan.caveats, *keeping.takeover_caveats(plan.scenario.file, db)))
     with file_context(file):
         simulation = _run_and_write(plan, steps, steps.execution(workers, scheduler, progress))
     summary, data = _build_answer(simulation)
-    if is_kept:
+    if plan.scenario.file.output.catalog:
         result, workspace = steps.run.content(summary, data), steps.workspace
         with workspace.scratch() as scratch:
             store = keeping.staged(

@@ -11,6 +11,7 @@ from typing import Any
 
 from smgadb.files.atomic import replacing
 from smgadb.files.declarative.lines import Key
+from smgadb.files.declarative.simulate import SimulateFile
 from smgadb.files.held import hold
 from smgadb.files.serialize import to_json
 from smgadb.physics.units import moment_magnitude
@@ -27,10 +28,10 @@ _KEPT_RESULTS = ("total.parquet", "patches.geojson")
 _LONGEST_NAME = 60
 
 
-def takeover_caveats(own_id: str | None, db: Path | str | None) -> list[str]:
+def takeover_caveats(file: SimulateFile, db: Path | str | None) -> list[str]:
     """If a file's own id is one that was made for another file, whose scenario it will follow."""
-    workspace = Workspace(db)
-    if own_id is None or not workspace.database.exists():
+    workspace, own_id = Workspace(db), file.id
+    if own_id is None or not file.output.catalog or not workspace.database.exists():
         return []
     with workspace.reading() as connection:
         current = find_current(connection, own_id)

@@ -34,5 +34,5 @@ def check_file(
         "n_sites_observed": sum(bool(s.station and s.station.target) for s in plan.sites),
         "band_hz": list(plan.settings.sampling.band_hz),
         "dropped": plan.recordings.dropped,
-        "warnings": [*plan.caveats, *takeover_caveats(scenario.file.id, db)],
+        "warnings": [*plan.caveats, *takeover_caveats(scenario.file, db)],
     }

@@ -143,6 +143,8 @@ def test_a_files_own_id_takes_a_made_one_only_with_a_warning(db, built, tmp_path
     words = f"made for another file's scenario, “Slab <i>event</i>”.* {SLABS[0]}@1"
     with pytest.warns(SmgadbWarning, match=words):
         smgadb.check(keys, db=db)
+    not_kept = smgadb.check(keys | {"output": {"catalog": False}}, db=db)
+    assert not any("made for" in said for said in not_kept["warnings"])
     with pytest.warns(SmgadbWarning, match=words):
         result = smgadb.simulate(keys, out=tmp_path / "a", db=db, workers=1)
     assert result.data["scenario_version"] == 2
